@@ -10,10 +10,8 @@
     <prop id="smpi/bw-factor" value="0:0.95"/>
     <prop id="network/TCP-gamma" value="1e12"/>
     <prop id="network/crosstraffic" value="0"/>
-    <!-- A core spends 0.2 us on each message that it sends or receives. -->
-    <prop id="smpi/os" value="0:2e-7:0"/>
-    <prop id="smpi/ois" value="0:2e-7:0"/>
-    <prop id="smpi/or" value="0:2e-7:0"/>
+    <!-- SMPI 3.32 keeps detached sends in a list, which it searches for each message. -->
+    <prop id="smpi/send-is-detached-thresh" value="0"/>
     <prop id="smpi/iprobe" value="0"/>
     <!-- Collectives take log(ranks) steps, as in any real MPI. -->
     <prop id="smpi/allreduce" value="rdb"/>

@@ -75,6 +75,13 @@ void fill_random(const Space& space, CellId cell, T* values) {
   }
 }
 
+template <class T>
+void fill_random(const Space& space, T* x) {
+  space.context().parallel_for(space.cells(), [&](std::size_t cell, int /*thread*/) {
+    fill_random(space, space.mesh().id(static_cast<int>(cell)), x + cell * space.cell_size());
+  });
+}
+
 /// The floating part of an owned cell or a ghost, or -1: see Equation.
 inline int floating_part(const Space& space, int slot) {
   return space.equation().floating_part(space.mesh().grid().tree(space.mesh().id(slot)));

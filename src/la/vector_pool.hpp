@@ -34,6 +34,14 @@ public:
     }
   }
 
+  /// Frees all but so many vectors. None may be taken.
+  void trim(std::size_t count) {
+    while (all_.size() > count) {
+      std::erase(free_, all_.back().data());
+      all_.pop_back();
+    }
+  }
+
   /// Collective.
   Lease take() {
     reserve(all_.size() + (free_.empty() ? 1 : 0));

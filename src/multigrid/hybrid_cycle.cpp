@@ -4,6 +4,7 @@
 #include "multigrid/continuous/continuous_schwarz.hpp"
 #include "multigrid/continuous/embedding.hpp"
 #include "multigrid/continuous/interpolation.hpp"
+#include "multigrid/lifted/lifted_matrix.hpp"
 #include "multigrid/smoothing_effort.hpp"
 #include "smoothers/chebyshev.hpp"
 #include "smoothers/stacks/rough_cells.hpp"
@@ -27,9 +28,17 @@ std::vector<int> continuous_degrees(const Equation& equation, int degree, bool l
   return degrees;
 }
 
-/// How the steps of a smoother grow with the effort. Continuous levels are cheaper, and do more.
-constexpr double discontinuous_growth = 0.6;
-constexpr double continuous_growth = 0.9;
+/// A level's Chebyshev polynomial has the degree  m = steps effort^growth,  and damps the
+/// eigenvalues down to the largest over  range m^2.  So any degree about halves each error.
+struct Smoothing {
+  double steps;
+  double growth;
+  double range;
+};
+constexpr Smoothing discontinuous_smoothing = {2.2, 0.58, 2};
+constexpr Smoothing continuous_smoothing = {2, 0.9, 2.2}; ///< They are cheaper, and do more.
+
+constexpr int smoother_vectors = Chebyshev<double>::vectors - 1; ///< As their inner methods stream.
 
 template <class T>
 class HybridBuilder {
@@ -37,8 +46,7 @@ public:
   HybridBuilder(const HybridSettings& settings, Parts& parts)
       : settings_(settings), parts_(parts) {}
 
-  Preconditioner<T>& build(DgMatrix<T>& matrix) {
-    const Space& space = matrix.space();
+  Preconditioner<T>& build(const Space& space, const std::function<DgMatrix<T>&()>& exact_matrix) {
     const StackBatches& batches = add_stacks(space);
     effort_ = smoothing_effort(space, batches.stacks());
     const CellFactors<T>& factors = parts_.make<CellFactors<T>>(space);
@@ -52,12 +60,13 @@ public:
     for (auto i = static_cast<int>(levels_.size()) - 2; i >= 0; --i) {
       const auto& [fine, stacks] = levels_[i];
       cycle = &add_cycle(fine, parts_.make<ContinuousSchwarz<T>>(fine, stacks), fine.space(),
-                         fine.level(), continuous_growth,
+                         fine.level(), continuous_smoothing,
                          add_interpolation(fine, levels_[i + 1].matrix), *cycle);
+      fine.end_setup();
     }
-    return add_cycle(matrix, add_block_jacobi(matrix, factors, batches), space, space.level(),
-                     discontinuous_growth, parts_.make<ContinuousEmbedding<T>>(levels_[0].matrix),
-                     *cycle);
+    const auto [matrix, jacobi] = add_discontinuous(exact_matrix, factors, batches);
+    return add_cycle(matrix, jacobi, space, space.level(), discontinuous_smoothing,
+                     parts_.make<ContinuousEmbedding<T>>(levels_[0].matrix), *cycle);
   }
 
 private:
@@ -94,18 +103,28 @@ private:
     }
   }
 
-  Preconditioner<T>& add_block_jacobi(DgMatrix<T>& matrix, const CellFactors<T>& factors,
-                                      const StackBatches& batches) {
+  /// The matrix of the discontinuous level, and its block Jacobi method.
+  std::pair<LinearOperator<T>&, Preconditioner<T>&>
+  add_discontinuous(const std::function<DgMatrix<T>&()>& exact_matrix,
+                    const CellFactors<T>& factors, const StackBatches& batches) {
+    constexpr std::size_t largest_dense_cell = 256;
+    const Space& space = factors.space();
     auto& on_stacks = parts_.make<StackJacobi<T>>(batches, factors);
-    std::vector<int> exact(settings_.dense ? matrix.space().cells() : 0);
+    std::vector<int> exact(settings_.dense ? space.cells() : 0);
     std::iota(exact.begin(), exact.end(), 0);
     if (!settings_.dense) {
       exact = find_rough_cells(factors);
     }
-    if (!matrix.space().context().comm.any(!exact.empty())) {
-      return on_stacks;
+    if (!space.context().comm.any(!exact.empty())) {
+      if (const auto shares = find_lifting_shares(space)) {
+        return {parts_.make<LiftedMatrix<T>>(factors, *shares), on_stacks};
+      }
+    } else if (settings_.dense || space.cell_size() <= largest_dense_cell) {
+      DgMatrix<T>& matrix = exact_matrix();
+      return {matrix, parts_.make<WithExactCells<T>>(on_stacks, batches.stacks(), matrix,
+                                                     std::move(exact))};
     }
-    return parts_.make<WithExactCells<T>>(on_stacks, batches.stacks(), matrix, std::move(exact));
+    return {exact_matrix(), on_stacks};
   }
 
   Prolongation<T>& add_interpolation(const ContinuousMatrix<T>& fine,
@@ -139,7 +158,7 @@ private:
   }
 
   Preconditioner<T>& add_cycle(LinearOperator<T>& matrix, Preconditioner<T>& inner,
-                               const Space& space, int level, double growth,
+                               const Space& space, int level, const Smoothing& smoothing,
                                Prolongation<T>& prolongation, Preconditioner<T>& below) {
     // The longer the polynomial, the faster it grows beyond an estimate that is too low.
     constexpr double margin = 1.1;
@@ -147,14 +166,15 @@ private:
     const Spectrum found =
         estimate_spectrum(matrix, &inner, pool, static_cast<int>(5 + 2 * effort_), 1e-4);
     // A continuous level is at worst singular, and has no penalty to blame.
-    if (found.smallest < 0 && dynamic_cast<DgMatrix<T>*>(&matrix) != nullptr) {
+    if (found.smallest < 0 && dynamic_cast<ContinuousMatrix<T>*>(&matrix) == nullptr) {
       reject_penalty(space);
     }
     const double largest = margin * found.largest / settings_.damping;
     const int degree =
-        settings_.steps * static_cast<int>(std::lround(2 * std::pow(effort_, growth)));
-    // On this interval, the polynomial of any degree halves each error.
-    const ChebyshevSteps steps = {{largest / (2.2 * degree * degree), largest}, degree};
+        settings_.steps *
+        static_cast<int>(std::lround(smoothing.steps * std::pow(effort_, smoothing.growth)));
+    const ChebyshevSteps steps = {{largest / (smoothing.range * degree * degree), largest}, degree};
+    pool.trim(smoother_vectors);
     auto& smoother = parts_.make<Chebyshev<T>>(matrix, inner, pool, steps, level);
     return parts_.make<VCycle<T>>(matrix, pool, smoother, prolongation, below);
   }
@@ -168,15 +188,18 @@ private:
 } // namespace
 
 template <class T>
-Preconditioner<T>& make_hybrid_cycle(DgMatrix<T>& matrix, const HybridSettings& settings,
-                                     Parts& parts) {
-  return HybridBuilder<T>(settings, parts).build(matrix);
+Preconditioner<T>& make_hybrid_cycle(const Space& space,
+                                     const std::function<DgMatrix<T>&()>& matrix,
+                                     const HybridSettings& settings, Parts& parts) {
+  return HybridBuilder<T>(settings, parts).build(space, matrix);
 }
+
+bool expects_lifting(const Equation& equation) { return !equation.coarse().is_cartesian(); }
 
 template <class T>
 double continuous_level_bytes(const Equation& equation, int degree, bool algebraic) {
   const int dim = equation.dim();
-  constexpr int vectors = VCycle<T>::coarse_vectors + Chebyshev<T>::vectors +
+  constexpr int vectors = VCycle<T>::coarse_vectors + smoother_vectors +
                           ContinuousSchwarz<T>::vectors + NodalInterpolation<T>::vectors;
   const int n = degree + 1;
   return vectors * sizeof(T) * power(degree, dim) + ContinuousMatrix<T>::bytes_per_cell(dim, n) +
@@ -187,18 +210,24 @@ double continuous_level_bytes(const Equation& equation, int degree, bool algebra
 template <class T>
 double hybrid_cycle_bytes(const Equation& equation, int degree, bool algebraic) {
   const int dim = equation.dim();
-  double bytes = Chebyshev<T>::vectors * sizeof(T) * power(degree + 1, dim) +
-                 StackSolver<T>::bytes_per_cell(dim, degree + 1);
+  double bytes =
+      smoother_vectors * sizeof(T) * power(degree + 1, dim) +
+      CellFactors<T>::bytes_per_cell(equation, degree, false) +
+      (expects_lifting(equation) ? LiftedMatrix<T>::bytes_per_cell(dim, degree + 1) : 0) +
+      StackSolver<T>::bytes_per_cell(dim, degree + 1);
   for (const int lower : continuous_degrees(equation, degree, equation.coarse().is_cartesian())) {
     bytes += continuous_level_bytes<T>(equation, lower, algebraic && lower == 1) +
-             (lower < degree ? CellFactors<T>::bytes_per_cell(equation, lower) : 0);
+             (lower < degree ? CellFactors<T>::bytes_per_cell(equation, lower, true) : 0);
   }
   return bytes;
 }
 
-template Preconditioner<float>& make_hybrid_cycle(DgMatrix<float>&, const HybridSettings&, Parts&);
-template Preconditioner<double>& make_hybrid_cycle(DgMatrix<double>&, const HybridSettings&,
-                                                   Parts&);
+template Preconditioner<float>& make_hybrid_cycle(const Space&,
+                                                  const std::function<DgMatrix<float>&()>&,
+                                                  const HybridSettings&, Parts&);
+template Preconditioner<double>& make_hybrid_cycle(const Space&,
+                                                   const std::function<DgMatrix<double>&()>&,
+                                                   const HybridSettings&, Parts&);
 template double continuous_level_bytes<float>(const Equation&, int, bool);
 template double continuous_level_bytes<double>(const Equation&, int, bool);
 template double hybrid_cycle_bytes<float>(const Equation&, int, bool);

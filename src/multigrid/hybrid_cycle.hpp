@@ -3,7 +3,7 @@
 #include "base/parts.hpp"
 #include "smoothers/dg_matrix.hpp"
 
-#include <span>
+#include <functional>
 
 namespace kronmg {
 
@@ -22,10 +22,15 @@ struct HybridSettings {
 /// Each level is smoothed by a Chebyshev polynomial around solves on stacks of cells. It is linear
 /// and symmetric.
 ///
-/// `parts` keeps what is built. Collective.
+/// `matrix` gives the space's operator, and is not called where a stand-in does. `parts` keeps what
+/// is built. Collective.
 template <class T>
-Preconditioner<T>& make_hybrid_cycle(DgMatrix<T>& matrix, const HybridSettings& settings,
-                                     Parts& parts);
+Preconditioner<T>& make_hybrid_cycle(const Space& space,
+                                     const std::function<DgMatrix<T>&()>& matrix,
+                                     const HybridSettings& settings, Parts& parts);
+
+/// Whether the cycle will probably smooth without the space's operator.
+bool expects_lifting(const Equation& equation);
 
 /// What the cycle keeps for a cell of its space, beside the operator; and what one continuous level
 /// does. `algebraic` says that algebraic multigrid takes over on these cells.

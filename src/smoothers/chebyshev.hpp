@@ -34,19 +34,51 @@ struct ChebyshevSteps {
 template <class T>
 class Chebyshev final : public Relaxation<T> {
 public:
-  static constexpr int vectors = 3; ///< From the pool, while it runs.
+  /// From the pool, while it runs. One less around a StreamingPreconditioner.
+  static constexpr int vectors = 3;
 
   /// As a smoother, it is recorded under `level` in the profile.
   Chebyshev(LinearOperator<T>& matrix, Preconditioner<T>& inner, VectorPool<T>& pool,
             const ChebyshevSteps& steps, std::optional<int> level)
-      : matrix_(matrix), inner_(inner), pool_(pool), steps_(steps), level_(level) {
-    pool.reserve(vectors);
+      : matrix_(matrix), inner_(inner),
+        streaming_(dynamic_cast<StreamingPreconditioner<T>*>(&inner)), pool_(pool), steps_(steps),
+        level_(level) {
+    pool.reserve(streaming_ != nullptr ? vectors - 1 : vectors);
   }
 
   void apply(const T* b, T* x) override { iterate(b, x, true); }
   void improve(const T* b, T* x) override { iterate(b, x, false); }
 
 private:
+  /// d = decay d + gain z, and x += d.
+  struct Step {
+    T decay; ///< Zero in the first step, where d holds anything.
+    T gain;
+    bool x_is_zero;
+    bool is_last;
+
+    void take(const T* z, T* d, T* x, std::size_t size) const {
+      const auto loop = [&, *this](const auto& kept, const auto& store) {
+#pragma omp simd
+        for (std::size_t i = 0; i < size; ++i) {
+          store(i, kept(i) + gain * z[i]);
+        }
+      };
+      const auto nothing = [](std::size_t /*i*/) { return T{}; };
+      const auto decayed = [d, factor = decay](std::size_t i) { return factor * d[i]; };
+      const auto add = [=](std::size_t i, T step) { x[i] += d[i] = step; };
+      if (x_is_zero) {
+        loop(nothing, [=](std::size_t i, T step) { x[i] = d[i] = step; });
+      } else if (decay == 0) {
+        loop(nothing, add);
+      } else if (is_last) {
+        loop(decayed, [=](std::size_t i, T step) { x[i] += step; });
+      } else {
+        loop(decayed, add);
+      }
+    }
+  };
+
   /// Saad, Iterative Methods for Sparse Linear Systems, algorithm 12.1.
   void iterate(const T* b, T* x, bool from_zero) {
     const VectorShape shape = matrix_.shape();
@@ -55,7 +87,8 @@ private:
       region.emplace(shape.context.profile, Region::smoother_step, *level_);
     }
     const auto residual = pool_.take();
-    const auto correction = pool_.take();
+    const auto correction = streaming_ != nullptr ? typename VectorPool<T>::Lease() : pool_.take();
+    T* z = streaming_ != nullptr ? residual.get() : correction.get();
     const auto update = pool_.take();
     const double center = (steps_.interval.largest + steps_.interval.smallest) / 2;
     const double radius = (steps_.interval.largest - steps_.interval.smallest) / 2;
@@ -65,28 +98,29 @@ private:
       if (!x_is_zero) {
         matrix_.apply(x, b, residual.get());
       }
-      inner_.apply(x_is_zero ? b : residual.get(), correction.get());
-      T* d = update.get();
-      const T* z = correction.get();
-      if (step == 0) {
-        for_each_entry(shape, 2, [=, gain = static_cast<T>(1 / center)](std::size_t i) {
-          d[i] = gain * z[i];
-          x[i] = x_is_zero ? d[i] : x[i] + d[i];
+      const double previous = step == 0 ? 0 : std::exchange(rho, 1 / (2 * center / radius - rho));
+      const Step next = {.decay = static_cast<T>(rho * previous),
+                         .gain = static_cast<T>(step == 0 ? 1 / center : 2 * rho / radius),
+                         .x_is_zero = x_is_zero,
+                         .is_last = step + 1 == steps_.degree};
+      const auto advance = [&](std::size_t start, std::size_t size) {
+        next.take(z + start, &update[start], x + start, size);
+      };
+      if (streaming_ != nullptr) {
+        streaming_->stream(x_is_zero ? b : residual.get(), z, advance);
+      } else {
+        inner_.apply(x_is_zero ? b : residual.get(), z);
+        for_each_block(shape, 0, [&](std::size_t start, std::size_t size, int /*thread*/) {
+          advance(start, size);
         });
-        continue;
       }
-      const double previous = std::exchange(rho, 1 / (2 * center / radius - rho));
-      for_each_entry(shape, 4,
-                     [=, decay = static_cast<T>(rho * previous),
-                      gain = static_cast<T>(2 * rho / radius)](std::size_t i) {
-                       d[i] = decay * d[i] + gain * z[i];
-                       x[i] += d[i];
-                     });
+      shape.context.profile.count((step == 0 ? 2.0 : 4.0) * static_cast<double>(shape.size));
     }
   }
 
   LinearOperator<T>& matrix_;
   Preconditioner<T>& inner_;
+  StreamingPreconditioner<T>* streaming_; ///< The same, if it is one.
   VectorPool<T>& pool_;
   ChebyshevSteps steps_;
   std::optional<int> level_;

@@ -30,12 +30,7 @@ public:
     return sum.total()[0];
   }
 
-  void fill_random(T* x) const override {
-    space_.context().parallel_for(space_.cells(), [&](std::size_t cell, int /*thread*/) {
-      kronmg::fill_random(space_, space_.mesh().id(static_cast<int>(cell)),
-                          x + cell * space_.cell_size());
-    });
-  }
+  void fill_random(T* x) const override { kronmg::fill_random(space_, x); }
 
   double remove_null_space(T* r, double rider) const override {
     return kronmg::remove_null_space(space_, r, rider);

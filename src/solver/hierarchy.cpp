@@ -109,13 +109,17 @@ Preconditioner<T>& Hierarchy<T>::build_hybrid(std::size_t index) {
   for (std::size_t i = index + 1; i < spaces_.size(); ++i) {
     settings.coarser.push_back(&spaces_[i]);
   }
-  DgMatrix<T>& matrix = matrix_of(index);
-  const ScopedRegion region(matrix.shape().context.profile, Region::smoother_setup,
-                            spaces_[index].level());
-  Preconditioner<T>& cycle = make_hybrid_cycle(matrix, settings, parts_);
+  DgMatrix<T>* made = nullptr;
+  const auto matrix = [&]() -> DgMatrix<T>& {
+    made = made != nullptr ? made : &matrix_of(index);
+    return *made;
+  };
+  const Space& top = spaces_[index];
+  const ScopedRegion region(top.context().profile, Region::smoother_setup, top.level());
+  Preconditioner<T>& cycle = make_hybrid_cycle<T>(top, matrix, settings, parts_);
   const bool busy = std::any_of(spaces_.begin() + static_cast<std::ptrdiff_t>(index), spaces_.end(),
                                 [](const Space& space) { return space.cells() > 0; });
-  return tolerance > 0 ? parts_.make<InnerSolve<T>>(matrix, cycle, tolerance, busy) : cycle;
+  return tolerance > 0 ? parts_.make<InnerSolve<T>>(matrix(), cycle, tolerance, busy) : cycle;
 }
 
 template <class T>

@@ -71,7 +71,9 @@ double method_bytes(const Equation& equation, const Plan& plan, const LevelPlan&
   case LevelMethod::hybrid: {
     const bool dense =
         options.smoother == Smoother::automatic && options.local_solver == LocalSolver::dense;
-    return from_above + matrix + iterated + (dense ? DenseSolvers<T>::bytes(cell_size) : 0) +
+    const bool needs_matrix = sizeof(T) == 8 || dense || iterated > 0 || !expects_lifting(equation);
+    return from_above + (needs_matrix ? matrix : 0) + iterated +
+           (dense ? DenseSolvers<T>::bytes(cell_size) : 0) +
            hybrid_cycle_bytes<T>(equation, level.degree, algebraic);
   }
   case LevelMethod::continuous:

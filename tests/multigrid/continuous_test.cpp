@@ -62,11 +62,13 @@ void expect_plain_form(const Mesh& mesh, const Problem& problem) {
 
 TEST(ParallelContinuous, TheMatrixIsThePlainFormOfContinuousFunctions) {
   for (const auto& [dim, degree] : {std::pair{2, 1}, {2, 2}, {2, 7}, {2, 10}, {3, 2}, {3, 3}}) {
-    const Mesh mesh{turned(bent(lattice(dim, {3, 2, 2}, std::min(degree, 2))))};
-    Problem problem = wave_problem(dim, degree, sides(dim == 2 ? "DNPP" : "DNPPND"), degree != 2);
-    problem.penalty = 4;
-    expect_plain_form<double>(mesh, problem);
-    expect_plain_form<float>(mesh, problem);
+    for (int order = 1; order <= std::min(degree, 2); ++order) {
+      const Mesh mesh{turned(bent(lattice(dim, {3, 2, 2}, order)))};
+      Problem problem = wave_problem(dim, degree, sides(dim == 2 ? "DNPP" : "DNPPND"), degree != 2);
+      problem.penalty = 4;
+      expect_plain_form<double>(mesh, problem);
+      expect_plain_form<float>(mesh, problem);
+    }
   }
 }
 

@@ -16,7 +16,7 @@ struct Terms {
 };
 
 /// A short record of each owned cell, from which the form's factors at its Gauss points are
-/// computed when they are needed. That is as fast as reading them from memory.
+/// computed when they are needed. That saves most of their memory.
 template <class T>
 class FormFactors {
 public:
@@ -92,10 +92,6 @@ public:
   [[nodiscard]] std::array<std::pair<int, int>, 2> cell_ranges() const {
     return {{{0, std::min(layout_.other_tangent(0), layout_.cell())},
              {layout_.cell(), layout_.face(0)}}};
-  }
-  /// Whether those are the same at all points of a cell.
-  [[nodiscard]] bool is_uniform() const {
-    return layout_.is_affine() && !has_scales() && !has_reactions();
   }
   [[nodiscard]] bool has_scales() const { return scales_per_cell_ > 0; }
   [[nodiscard]] bool has_reactions() const { return reaction_varies_; }

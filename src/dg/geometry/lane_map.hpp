@@ -6,7 +6,7 @@
 // Lagrange polynomials of the inner Gauss-Lobatto points, and of xi. So no tangent is a difference
 // of positions, and those of a thin cell keep their digits in single precision.
 
-#include "dg/geometry/simd_vector.hpp"
+#include "base/simd_vector.hpp"
 #include "tensor/basis.hpp"
 #include "tensor/dispatch.hpp"
 

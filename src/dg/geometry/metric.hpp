@@ -3,8 +3,8 @@
 // From the tangents t_i = dx/dxi_i at a point to the metric N_i . a N_j / det(J), for each SIMD
 // lane. N_i = det(J) grad(xi_i) is normal to the surface xi_i = const, and as long as its dS.
 
+#include "base/simd_vector.hpp"
 #include "dg/bilinear_form.hpp"
-#include "dg/geometry/simd_vector.hpp"
 
 #include <array>
 

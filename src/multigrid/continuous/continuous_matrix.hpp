@@ -16,12 +16,21 @@ public:
   ContinuousMatrix(const CellFactors<T>& factors, const Stacks& stacks, int level, Nodes::Pins pins)
       : factors_(factors), space_(factors.space()), level_(level),
         nodes_(space_, stacks, factors.basis(), pins), cells_(space_, nodes_, n(), native_lanes<T>),
-        kernels_(BatchKernels<T>::for_cells(space_.dim(), n())),
-        tables_(factors.basis(), space_.dim()),
+        kernels_(BatchKernels<T>::for_cells(space_.dim(), n())), tables_(factors.basis()),
         scratch_(space_.context(), (1 + space_.dim()) * factors.cell_size()) {}
 
-  /// Nodes and NodeBatches each keep a slot for every node of a cell.
-  static double bytes_per_cell(int dim, int n) { return 2.0 * sizeof(int) * power(n, dim); }
+  /// NodeBatches keep a slot for every node of a cell, and at degree 1 so do the Nodes.
+  static double bytes_per_cell(int dim, int n) {
+    return (n > 2 ? 1.0 : 2.0) * sizeof(int) * power(n, dim);
+  }
+
+  /// Frees what only the set-up reads. After it, neither fill_random nor Nodes::of_cell may be
+  /// called above degree 1.
+  void end_setup() {
+    if (n() > 2) {
+      nodes_.forget_cells();
+    }
+  }
 
   [[nodiscard]] const Space& space() const { return space_; }
   [[nodiscard]] const CellFactors<T>& factors() const { return factors_; }
@@ -56,17 +65,14 @@ public:
         Simd<T>* u = scratch_[thread];
         Simd<T>* gradient = u + factors_.cell_size();
         const std::size_t next = std::min(batch + 1, factors_.batches() - 1);
-        const std::size_t half = factors_.stored(batch).size() / 2;
-        cells_.gather(batch, x, u, factors_.stored(batch).subspan(half));
-        const Simd<T> offset = kernels_.derive(n(), tables_, u, gradient);
-        factors_.for_each_stretch(batch, thread, [&](int first, int points, const Terms<T>& terms) {
-          kernels_.weigh(terms.data, terms.stride,
-                         factors_.has_reaction() ? &tables_.ones[first] : nullptr, offset, points,
-                         u + first, gradient + first * space_.dim());
-        });
-        kernels_.integrate(n(), tables_, gradient, u);
-        factors_.prefetch_records(next);
-        cells_.scatter_add(batch, sign, u, y, factors_.stored(next).first(half));
+        Lookahead ahead;
+        ahead.add(factors_.stored(next).data(), factors_.stored(next).size());
+        cells_.prefetch_slots(next, ahead);
+        ahead.pace(4 * space_.dim() * power(n(), space_.dim() - 2));
+        cells_.gather(batch, x, u);
+        factors_.weigh(batch, kernels_.derive(n(), tables_, sign, u, gradient, ahead), u, gradient);
+        kernels_.integrate(n(), tables_, gradient, u, ahead);
+        cells_.scatter_add(batch, u, y);
       });
       for (const Spring& spring : nodes_.springs()) {
         const T force = sign * static_cast<T>(spring.weight) * (x[spring.slot] - x[spring.other]);
@@ -76,19 +82,21 @@ public:
     });
     const int dim = space_.dim(); // A sweep in even-odd form takes about n + 1 an entry.
     space_.context().profile.count(static_cast<double>(space_.cells()) * factors_.cell_size() *
-                                   (dim * (4 * (n() + 1) + 2 * dim) + 3));
+                                   (dim * (4 * (n() + 1) + 1) + factors_.flops() + 3));
   }
 
   /// Each cell adds numbers of its own, since those of the nodes depend on the order of the cells.
   void fill_random(T* x) const override {
     const int size = factors_.cell_size();
     assemble(nullptr, x, [&] {
-      for (int cell = 0; cell < space_.cells(); ++cell) {
+      cells_.for_each_cell(space_.cells(), [&](int cell) {
         const std::uint64_t first = space_.mesh().grid().input_id(space_.mesh().id(cell)) * size;
         for (int i = 0; i < size; ++i) {
-          x[nodes_.of_cell(cell)[i]] += static_cast<T>(uniform_random(0, first + i) - 0.5);
+          if (const int slot = nodes_.of_cell(cell)[i]; slot != nodes_.spare()) {
+            x[slot] += static_cast<T>(uniform_random(0, first + i) - 0.5);
+          }
         }
-      }
+      });
     });
   }
 

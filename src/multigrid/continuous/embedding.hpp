@@ -46,7 +46,7 @@ public:
               fine + std::min<std::size_t>(batch * lanes + lane, space_.cells() - 1) * size_;
         }
         gather_lanes<T>(rows, 0, size_, down_.input(thread));
-        coarse_.cells().scatter_add(batch, T{1}, down_.apply(thread), coarse);
+        coarse_.cells().scatter_add(batch, down_.apply(thread), coarse);
       });
     });
     count();

@@ -45,12 +45,15 @@ protected:
         inverse_weights_(make_vector<T>(fine.shape())), work_(make_vector<T>(fine.shape())) {
     T* sums = inverse_weights_.data();
     fine.assemble(nullptr, sums, [&] {
-      for (int cell = 0; cell < fine.space().cells(); ++cell) {
-        const auto weight = static_cast<T>(fine.space().summary(cell).diffusion);
-        weights_[cell / native_lanes<T>][cell % native_lanes<T>] = weight;
-        std::for_each_n(fine.nodes().of_cell(cell), fine.factors().cell_size(),
-                        [&](int slot) { sums[slot] += weight; });
-      }
+      PerThread<Simd<T>> cells(fine.space().context(), fine.factors().cell_size());
+      fine.cells().for_each([&](std::size_t batch, int thread) {
+        for (int lane = 0; lane < native_lanes<T>; ++lane) {
+          weights_[batch][lane] =
+              static_cast<T>(fine.space().summary(fine.factors().cell_of(batch, lane)).diffusion);
+        }
+        std::fill_n(cells[thread], fine.factors().cell_size(), weights_[batch]);
+        fine.cells().scatter_add(batch, cells[thread], sums);
+      });
     });
     for_each_entry(fine.shape(), 1, [=](std::size_t i) { sums[i] = 1 / sums[i]; });
   }
@@ -94,14 +97,14 @@ private:
     this->fine_.cells().for_each([&](std::size_t batch, int thread) {
       this->coarse_.cells().gather(batch, coarse, up_.input(thread));
       weighted(batch, up_.input(thread));
-      this->fine_.cells().scatter_add(batch, T{1}, up_.apply(thread), fine);
+      this->fine_.cells().scatter_add(batch, up_.apply(thread), fine);
     });
   }
 
   void collect(const T* fine, T* coarse) override {
     this->coarse_.cells().for_each([&](std::size_t batch, int thread) {
       this->fine_.cells().gather(batch, fine, down_.input(thread));
-      this->coarse_.cells().scatter_add(batch, T{1}, weighted(batch, down_.apply(thread)), coarse);
+      this->coarse_.cells().scatter_add(batch, weighted(batch, down_.apply(thread)), coarse);
     });
   }
 
@@ -164,7 +167,7 @@ private:
       Simd<T> values[8];
       gather_lanes<T>(sources, 0, corners_, values);
       interpolate<false>(batch, values);
-      this->fine_.cells().scatter_add(batch, T{1}, values, fine);
+      this->fine_.cells().scatter_add(batch, values, fine);
     });
   }
 

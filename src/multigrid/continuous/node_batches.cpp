@@ -53,24 +53,32 @@ NodeBatches::NodeBatches(const LocalMesh& mesh, const Nodes& nodes, int n, int l
     }
   });
   plan_rounds(shares, nodes.stored());
-  list_new_lines(nodes.stored());
+  list_new_lines(shares, nodes.stored());
 }
 
-void NodeBatches::list_new_lines(std::size_t node_count) {
+void NodeBatches::list_new_lines(const Round& shares, std::size_t node_count) {
   constexpr std::size_t entries_in_cache = 1 << 15;
   const int shift = std::countr_zero(64 * lanes_ / sizeof(Simd<float>)); // of the slots in a line
-  std::vector<std::size_t> cached_until((node_count >> shift) + 1);
-  for (std::size_t batch = 0; batch + 1 < first_layers_.size(); ++batch) {
-    const std::size_t start = first_layers_[batch] * cell_size_ * lanes_;
-    const std::size_t end = first_layers_[batch + 1] * cell_size_ * lanes_;
-    for (std::size_t i = start; i < end; ++i) {
-      if (std::exchange(cached_until[slots_[i] >> shift], end + entries_in_cache) <= start) {
-        new_lines_.push_back(slots_[i]);
+  new_lines_.resize(first_layers_.size());
+  new_lines_of_shares_.resize(shares.size());
+  context_.parallel_for(shares.size(), [&](std::size_t share, int /*thread*/) {
+    Buffer<std::size_t> cached_until((node_count >> shift) + 1);
+    std::vector<int>& lines = new_lines_of_shares_[share];
+    std::vector<std::size_t> starts = {0};
+    for (const std::size_t batch : shares[share]) {
+      const std::size_t start = first_layers_[batch] * cell_size_ * lanes_;
+      const std::size_t end = first_layers_[batch + 1] * cell_size_ * lanes_;
+      for (std::size_t i = start; i < end; ++i) {
+        if (std::exchange(cached_until[slots_[i] >> shift], end + entries_in_cache) <= start) {
+          lines.push_back(slots_[i]);
+        }
       }
+      starts.push_back(lines.size());
     }
-    first_new_line_.push_back(new_lines_.size());
-  }
-  first_new_line_.push_back(new_lines_.size());
+    for (std::size_t i = 0; i < shares[share].size(); ++i) {
+      new_lines_[shares[share][i]] = {lines.data() + starts[i], lines.data() + starts[i + 1]};
+    }
+  });
 }
 
 // In each round a thread takes those batches of its share whose nodes no earlier thread has

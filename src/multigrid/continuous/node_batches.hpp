@@ -16,19 +16,19 @@ public:
   /// Of stacks: a batch has several layers.
   NodeBatches(const StackBatches& stacks, const Nodes& nodes, int n, int lanes);
 
-  /// `ahead` is data of the caller's that is to be prefetched meanwhile.
   template <class T>
-  void gather(std::size_t batch, const T* x, Simd<T>* cells,
-              std::span<const Simd<T>> ahead = {}) const {
+  void gather(std::size_t batch, const T* x, Simd<T>* cells) const {
     prefetch_next(batch, x);
-    BatchKernels<T>::gather(x, slots(batch), vectors(batch), cells, ahead);
+    BatchKernels<T>::gather(x, slots(batch), vectors(batch), cells);
   }
   /// Only inside for_each.
   template <class T>
-  void scatter_add(std::size_t batch, T factor, const Simd<T>* cells, T* x,
-                   std::span<const Simd<T>> ahead = {}) const {
+  void scatter_add(std::size_t batch, const Simd<T>* cells, T* x) const {
     prefetch_next(batch, x);
-    BatchKernels<T>::scatter_add(factor, cells, slots(batch), vectors(batch), x, ahead);
+    BatchKernels<T>::scatter_add(cells, slots(batch), vectors(batch), x);
+  }
+  void prefetch_slots(std::size_t batch, Lookahead& ahead) const {
+    ahead.add(slots(batch), static_cast<std::size_t>(vectors(batch)) * lanes_);
   }
   /// The SIMD vectors that a batch fills.
   [[nodiscard]] int vectors(std::size_t batch) const {
@@ -47,6 +47,17 @@ public:
     }
   }
 
+  /// body(cell) for each owned cell, if these are their batches.
+  template <class Body>
+  void for_each_cell(int cells, const Body& body) const {
+    for_each([&](std::size_t batch, int /*thread*/) {
+      const int first = static_cast<int>(batch) * lanes_;
+      for (int cell = first; cell < std::min(first + lanes_, cells); ++cell) {
+        body(cell);
+      }
+    });
+  }
+
 private:
   /// Lists of batches. No two lists have a node in common.
   using Round = std::vector<std::vector<std::size_t>>;
@@ -56,12 +67,12 @@ private:
   NodeBatches(const LocalMesh& mesh, const Nodes& nodes, int n, int lanes,
               std::vector<std::size_t> first_layers, const CellAt& cell_at);
   void plan_rounds(Round left, std::size_t node_count);
-  void list_new_lines(std::size_t node_count);
+  void list_new_lines(const Round& shares, std::size_t node_count);
   /// No hardware prefetcher follows the slots, and waiting for them would double the time.
   template <class T>
   void prefetch_next(std::size_t batch, const T* x) const {
-    for (std::size_t i = first_new_line_[batch + 1]; i < first_new_line_[batch + 2]; ++i) {
-      __builtin_prefetch(x + new_lines_[i], 0, 2);
+    for (const int slot : new_lines_[batch + 1]) {
+      __builtin_prefetch(x + slot, 0, 2);
       asm volatile(""); // or GCC drops a function that does nothing but prefetch
     }
   }
@@ -77,8 +88,8 @@ private:
   std::vector<Round> rounds_;
   /// For each batch, a slot in each cache line that it reads and the batches just before it did
   /// not.
-  std::vector<int> new_lines_;
-  std::vector<std::size_t> first_new_line_ = {0};
+  std::vector<std::span<const int>> new_lines_;
+  std::vector<std::vector<int>> new_lines_of_shares_;
 };
 
 } // namespace kronmg

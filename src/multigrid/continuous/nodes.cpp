@@ -1,6 +1,7 @@
 #include "multigrid/continuous/nodes.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <bit>
 #include <cmath>
 #include <numeric>
@@ -48,8 +49,6 @@ struct Passages {
   std::uint8_t out = 0;
 };
 
-bool has_face(int faces, int face) { return (faces >> face) % 2 != 0; }
-
 std::vector<Passages> find_passages(const Space& space, const Stacks& stacks) {
   std::vector<Passages> passages(space.cells());
   space.context().parallel_for(passages.size(), [&](std::size_t index, int /*thread*/) {
@@ -89,41 +88,55 @@ Buffer<Label> initial_labels(const Space& space, int n) {
 }
 
 /// Gives each node of the owned cells and the ghosts the highest label that can reach it from face
-/// to face. The result does not depend on the order of the steps.
+/// to face. The result does not depend on the order of the steps. A thread writes only to its own
+/// range of cells, so labels are pushed within that, and pulled from beyond it.
 Buffer<Label> find_labels(const Space& space, std::span<const Passages> passages, int n) {
   const LocalMesh& mesh = space.mesh();
   const std::size_t size = power(n, space.dim());
+  const int threads = space.context().threads;
   Buffer<Label> labels = initial_labels(space, n);
   std::vector<std::uint8_t> has_news(mesh.cells(), 1);
-  bool changed = true;
+  std::atomic<bool> changed = true;
   const auto pass = [&](int cell, int face, bool outwards) {
     const Link<int>& link = mesh.links(cell)[face];
-    const Label* source = &labels[(outwards ? cell : link.cell) * size];
+    Label* source = &labels[(outwards ? cell : link.cell) * size];
     Label* target = &labels[(outwards ? link.cell : cell) * size];
     Label changes = 0;
     for_each_pair(mesh.dim(), n, face, link.frame, [&](int own, int other, int, int) {
+      constexpr auto relaxed = std::memory_order_relaxed;
       Label& label = target[outwards ? other : own];
-      const Label highest = std::max(label, source[outwards ? own : other]);
-      changes |= std::exchange(label, highest) ^ highest;
+      const Label highest =
+          std::max(label, std::atomic_ref(source[outwards ? own : other]).load(relaxed));
+      changes |= label ^ highest;
+      std::atomic_ref(label).store(highest, relaxed);
     });
-    if (changes != 0) {
-      has_news[outwards ? link.cell : cell] = 1;
+    has_news[outwards ? link.cell : cell] |= changes != 0 ? 1 : 0;
+    return changes != 0;
+  };
+  const auto sweep = [&](std::size_t share, int /*thread*/) {
+    const auto first = static_cast<int>(mesh.cells() * share / threads);
+    const auto end = static_cast<int>(mesh.cells() * (share + 1) / threads);
+    bool any = false;
+    for (int cell = end - 1; cell >= first; --cell) {
+      const auto links = mesh.links(cell);
+      const auto is_beyond = [&](int face) {
+        return links[face].cell < first || links[face].cell >= end;
+      };
+      for (int face = 0; face < 2 * mesh.dim(); ++face) {
+        any |= has_face(passages[cell].in, face) && is_beyond(face) && pass(cell, face, false);
+      }
+      const bool tells = std::exchange(has_news[cell], 0) != 0;
+      for (int face = 0; face < 2 * mesh.dim() && tells; ++face) {
+        any |= has_face(passages[cell].out, face) && !is_beyond(face) && pass(cell, face, true);
+      }
+    }
+    if (any) {
       changed = true;
     }
   };
-  while (space.context().comm.any(std::exchange(changed, false))) {
+  while (space.context().comm.any(changed.exchange(false))) {
     mesh.halo().update(labels.data(), size);
-    for (int cell = mesh.cells() - 1; cell >= 0; --cell) {
-      const bool tells = std::exchange(has_news[cell], 0) != 0;
-      for (int face = 0; face < 2 * mesh.dim() && (tells || mesh.touches_ghost(cell)); ++face) {
-        const int other = mesh.links(cell)[face].cell;
-        if (other >= mesh.cells() && has_face(passages[cell].in, face)) {
-          pass(cell, face, false);
-        } else if (tells && other < mesh.cells() && has_face(passages[cell].out, face)) {
-          pass(cell, face, true);
-        }
-      }
-    }
+    space.context().parallel_for(threads, sweep);
   }
   return labels;
 }
@@ -226,20 +239,40 @@ Nodes::Nodes(const Space& space, const Stacks& stacks, const Basis& basis, Pins 
   const std::size_t entries = space.cells() * cell_size_;
   const Label first_entry = space.mesh().slots().first() * cell_size_;
   const auto entry_of = [&](Label label) { return (label & place_bits) - first_entry; };
-  std::vector<Label> remote;
-  const auto note = [&](Label label) {
+  std::vector<std::vector<Label>> noted(threads_);
+  const auto note = [&](Label label, std::size_t share = 0) {
     if (entry_of(label) >= entries && label != held) {
-      remote.push_back(label & place_bits);
+      noted[share].push_back(label & place_bits);
     }
   };
-  for (std::size_t entry = 0; entry < entries; ++entry) {
-    slots_[entry] = static_cast<int>(owned_);
-    owned_ += entry_of(labels[entry]) == entry ? 1 : 0;
-    note(labels[entry]);
-  }
+  const auto in_shares = [&](const auto& visit) {
+    space.context().parallel_for(threads_, [&](std::size_t share, int /*thread*/) {
+      visit(share, entries * share / threads_, entries * (share + 1) / threads_);
+    });
+  };
+  std::vector<int> starts(threads_ + 1);
+  in_shares([&](std::size_t share, std::size_t first, std::size_t end) {
+    int count = 0;
+    for (std::size_t entry = first; entry < end; ++entry) {
+      slots_[entry] = count;
+      count += entry_of(labels[entry]) == entry ? 1 : 0;
+      note(labels[entry], share);
+    }
+    starts[share + 1] = count;
+  });
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  owned_ = starts.back();
+  in_shares([&](std::size_t share, std::size_t first, std::size_t end) {
+    std::for_each(slots_.data() + first, slots_.data() + (share > 0 ? end : first),
+                  [start = starts[share]](int& slot) { slot += start; });
+  });
   std::for_each(borrowed.begin(), borrowed.end(), note);
   for (const LabelledSpring& spring : springs) {
     note(spring.other);
+  }
+  std::vector<Label> remote;
+  for (const std::vector<Label>& list : noted) {
+    remote.insert(remote.end(), list.begin(), list.end());
   }
   std::sort(remote.begin(), remote.end());
   remote.erase(std::unique(remote.begin(), remote.end()), remote.end());
@@ -253,9 +286,14 @@ Nodes::Nodes(const Space& space, const Stacks& stacks, const Basis& basis, Pins 
     const auto found = std::lower_bound(remote.begin(), remote.end(), label & place_bits);
     return static_cast<int>(owned_ + (found - remote.begin()));
   };
-  for (std::size_t entry = 0; entry < slots_.size(); ++entry) {
-    slots_[entry] = slot_of(entry < entries ? labels[entry] : borrowed[entry - entries]);
-  }
+  in_shares([&](std::size_t /*share*/, std::size_t first, std::size_t end) {
+    for (std::size_t entry = first; entry < end; ++entry) {
+      if (entry_of(labels[entry]) != entry) {
+        slots_[entry] = slot_of(labels[entry]);
+      }
+    }
+  });
+  std::ranges::transform(borrowed, slots_.data() + entries, slot_of);
   for (const auto& [entry, other, weight] : springs) {
     const auto [first, second] = std::minmax({slots_[entry], slot_of(other)});
     if (first != second) {

@@ -41,6 +41,8 @@ public:
   [[nodiscard]] std::int64_t first() const { return first_; }
   /// The slots of a cell's nodes, x fastest. The cell is numbered as in Stacks::slots().
   [[nodiscard]] const int* of_cell(int cell) const { return &slots_[cell * cell_size_]; }
+  /// Frees those, which NodeBatches have copied.
+  void forget_cells() { slots_ = {}; }
   /// On the faces of the owned cells.
   [[nodiscard]] const std::vector<Spring>& springs() const { return springs_; }
 

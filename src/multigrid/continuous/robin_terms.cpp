@@ -58,7 +58,8 @@ double at_node(const SurfaceNode& node, const std::array<double, 6>& by_face) {
 } // namespace
 
 std::vector<std::array<double, 6>> robin_terms(const Space& space, const Stacks& stacks,
-                                               const Nodes& nodes, const Basis& basis) {
+                                               const Nodes& nodes, const NodeBatches& cells,
+                                               const Basis& basis) {
   const int degree = basis.n - 1;
   const std::vector<SurfaceNode> surface = surface_nodes(space.dim(), lobatto_weights(basis));
   std::vector<std::array<double, 6>> terms(space.cells());
@@ -66,13 +67,15 @@ std::vector<std::array<double, 6>> robin_terms(const Space& space, const Stacks&
   // Over all cells at a node: the stacks' stiffness, and the energy of a step.
   Buffer<double> stiffness(nodes.stored());
   Buffer<double> energy(nodes.stored());
-  for (int cell = 0; cell < space.cells(); ++cell) {
+  cells.for_each_cell(space.cells(), [&](int cell) {
     terms[cell] = step_energies(space, stacks, cell, degree);
     for (const SurfaceNode& node : surface) {
-      stiffness[nodes.of_cell(cell)[node.index]] += stacks.stiffness(cell);
-      energy[nodes.of_cell(cell)[node.index]] += at_node(node, terms[cell]);
+      if (const int slot = nodes.of_cell(cell)[node.index]; slot != nodes.spare()) {
+        stiffness[slot] += stacks.stiffness(cell);
+        energy[slot] += at_node(node, terms[cell]);
+      }
     }
-  }
+  });
   for (const Spring& spring : nodes.springs()) {
     if (spring.other != nodes.spare()) {
       energy[spring.slot] += spring.weight / 2;

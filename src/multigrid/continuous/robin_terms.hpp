@@ -1,6 +1,6 @@
 #pragma once
 
-#include "multigrid/continuous/nodes.hpp"
+#include "multigrid/continuous/node_batches.hpp"
 
 namespace kronmg {
 
@@ -11,6 +11,7 @@ namespace kronmg {
 /// its surface, and on to 0 in the other cells there. The Robin term has the energy of those two
 /// steps, so that no nearly constant function is corrected too much. Collective.
 std::vector<std::array<double, 6>> robin_terms(const Space& space, const Stacks& stacks,
-                                               const Nodes& nodes, const Basis& basis);
+                                               const Nodes& nodes, const NodeBatches& cells,
+                                               const Basis& basis);
 
 } // namespace kronmg

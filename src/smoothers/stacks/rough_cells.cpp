@@ -45,11 +45,10 @@ double raised_penalty(const Space& space, int cell) {
 
 template <class T>
 std::vector<int> find_rough_cells(const CellFactors<T>& factors) {
-  constexpr int largest_size = 256;
   constexpr T largest_spread = 10;
   constexpr double largest_raise = 4;
   const Space& space = factors.space();
-  if (space.equation().is_piecewise_constant() || factors.cell_size() > largest_size) {
+  if (space.equation().is_piecewise_constant()) {
     return {};
   }
   const FitLayout at{space.dim(), factors.basis().n};

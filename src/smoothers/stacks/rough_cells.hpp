@@ -7,7 +7,7 @@
 namespace kronmg {
 
 /// The owned cells in which a is far from any product of functions of one coordinate, as where it
-/// jumps, inside them or along a face. None if cells are too large for dense matrices.
+/// jumps, inside them or along a face.
 template <class T>
 std::vector<int> find_rough_cells(const CellFactors<T>& factors);
 

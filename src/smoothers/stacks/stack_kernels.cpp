@@ -17,15 +17,23 @@ void StackSolver<T>::add_eigenvalues_across(std::size_t index, V* __restrict sum
 }
 
 template <class T>
-void StackSolver<T>::solve(std::size_t batch, V* __restrict cells, int thread) {
+void StackSolver<T>::solve(std::size_t batch, V* __restrict cells, Lookahead& ahead, int thread) {
   const std::size_t first = batches_.first_layers()[batch];
   const int height = batches_.height(batch);
   const int n = n_;
   const int modes = modes_;
   V* __restrict sums = scratch_[thread];
+  if (batch + 1 < batches_.size()) {
+    const int next = batches_.height(batch + 1);
+    ahead.add(layer(first + height), next * dim_ * n * (n + 1));
+    if (next > 1) {
+      ahead.add(joints(first + height), next * 2 * (n + modes));
+    }
+  }
+  ahead.pace(2 * height * dim_ * power(n, dim_ - 2));
   for (int i = 0; i < height; ++i) {
     V* cell = cells + i * n * modes;
-    kernels_.transform(n, layer(first + i), cell);
+    kernels_.transform(n, layer(first + i), cell, ahead);
     add_eigenvalues_across(first + i, sums);
     for (int j = 0; j < n; ++j) {
       const V along = eigenvalues(first + i)[(dim_ - 1) * n + j];
@@ -38,7 +46,7 @@ void StackSolver<T>::solve(std::size_t batch, V* __restrict cells, int thread) {
     join(batch, cells, sums, sums + modes);
   }
   for (int i = 0; i < height; ++i) {
-    kernels_.transform_transposed(n, layer(first + i), cells + i * n * modes);
+    kernels_.transform_transposed(n, layer(first + i), cells + i * n * modes, ahead);
   }
 }
 
@@ -89,7 +97,7 @@ void StackSolver<T>::join(std::size_t batch, V* __restrict cells, V* __restrict 
 
 template void StackSolver<float>::add_eigenvalues_across(std::size_t, V*);
 template void StackSolver<double>::add_eigenvalues_across(std::size_t, V*);
-template void StackSolver<float>::solve(std::size_t, V*, int);
-template void StackSolver<double>::solve(std::size_t, V*, int);
+template void StackSolver<float>::solve(std::size_t, V*, Lookahead&, int);
+template void StackSolver<double>::solve(std::size_t, V*, Lookahead&, int);
 
 } // namespace kronmg

@@ -2,6 +2,7 @@
 
 #include "smoothers/stacks/separable_fit.hpp"
 #include "smoothers/stacks/stacks.hpp"
+#include "tensor/kernels/batch_kernels.hpp"
 #include "tensor/line_operator.hpp"
 
 #include <functional>
@@ -30,14 +31,10 @@ public:
   StackSolver(const StackBatches& batches, const CellFactors<T>& factors, Coefficients coefficients,
               const Ends& ends);
 
-  /// Replaces a batch's residuals, of shape (height, n^dim), by its corrections.
-  void solve(std::size_t batch, V* cells, int thread);
-
-  /// Most of what solve reads, for those who prefetch it.
-  [[nodiscard]] std::span<const V> modes_of(std::size_t batch) {
-    return {layer(batches_.first_layers()[batch]),
-            static_cast<std::size_t>(batches_.height(batch) * dim_ * n_ * (n_ + 1))};
-  }
+  [[nodiscard]] std::size_t batches() const { return batches_.size(); }
+  /// Replaces a batch's residuals, of shape (height, n^dim), by its corrections. Meanwhile it
+  /// fetches `ahead`, and its own data for the next batch.
+  void solve(std::size_t batch, V* cells, Lookahead& ahead, int thread);
 
   /// The operations of solve, for all of this rank's stacks.
   [[nodiscard]] double flops() const;

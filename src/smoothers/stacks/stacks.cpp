@@ -165,7 +165,7 @@ std::vector<Link<CellId>> walk(const Grid& grid, CellId seed, const Joints& join
     for (;;) {
       const Link<CellId> here = cells.back();
       const int face = here.frame.face(2 * up + side);
-      if ((joints_of(here.cell) >> face) % 2 == 0) {
+      if (!has_face(joints_of(here.cell), face)) {
         break;
       }
       const Link<CellId> next = grid.neighbor(here.cell, face);
@@ -230,8 +230,13 @@ Stacks::Found Stacks::find(const Space& space) {
       found.stacks.push_back(walk(mesh.grid(), seed, joints_of));
     }
   }
-  std::stable_sort(found.stacks.begin(), found.stacks.end(),
-                   [](const auto& a, const auto& b) { return a.size() > b.size(); });
+  // Stacks that are turned alike share a batch, where they are turned at once.
+  std::stable_sort(found.stacks.begin(), found.stacks.end(), [](const auto& a, const auto& b) {
+    const auto turn = [](const auto& stack) {
+      return std::bit_cast<std::uint32_t>(stack[0].frame);
+    };
+    return std::pair(b.size(), turn(a)) < std::pair(a.size(), turn(b));
+  });
   return found;
 }
 
@@ -261,9 +266,14 @@ StackBatches::StackBatches(const Stacks& stacks, int lanes) : stacks_(stacks), l
 
 std::vector<std::vector<std::size_t>> share_out(const std::vector<std::size_t>& first_layers,
                                                 int threads) {
+  std::vector<std::size_t> work = {0};
+  for (std::size_t batch = 0; batch + 1 < first_layers.size(); ++batch) {
+    const std::size_t height = first_layers[batch + 1] - first_layers[batch];
+    work.push_back(work.back() + height * (height > 1 ? 4 : 3)); // Joints take a third more.
+  }
   std::vector<std::vector<std::size_t>> shares(threads);
   for (std::size_t batch = 0; batch + 1 < first_layers.size(); ++batch) {
-    shares[first_layers[batch] * threads / first_layers.back()].push_back(batch);
+    shares[work[batch] * threads / work.back()].push_back(batch);
   }
   return shares;
 }

@@ -13,6 +13,9 @@ inline double conductance(const CellSummary& cell, int axis) {
   return cell.diffusion * cell.volume / (cell.width[axis] * cell.width[axis]);
 }
 
+/// Whether a set of faces, as bits, has this one.
+inline bool has_face(unsigned faces, int face) { return (faces >> face) % 2 != 0; }
+
 /// Splits a mesh into stacks: piles of thin cells that lie on their broad faces, as in a wall
 /// layer. Any other cell is a stack of its own. A stack that spans ranks belongs, whole, to one of
 /// them, so the stacks do not depend on the partition.
@@ -40,13 +43,11 @@ public:
     return stack_stiffness_[stack];
   }
   /// Whether a face of an owned cell joins it to the next cell of its stack.
-  [[nodiscard]] bool is_joint(int cell, int face) const { return (joints_[cell] >> face) % 2 != 0; }
+  [[nodiscard]] bool is_joint(int cell, int face) const { return has_face(joints_[cell], face); }
   [[nodiscard]] bool stands_alone(int cell) const { return joints_[cell] == 0; }
   /// Whether both cells at a face of an owned cell are tied far more strongly to other stacks, as
   /// at the ends of needles.
-  [[nodiscard]] bool is_weak(int cell, int face) const {
-    return (weak_faces_[cell] >> face) % 2 != 0;
-  }
+  [[nodiscard]] bool is_weak(int cell, int face) const { return has_face(weak_faces_[cell], face); }
 
 private:
   struct Found;
@@ -103,7 +104,7 @@ private:
   std::vector<std::size_t> first_layer_ = {0};
 };
 
-/// Deals batches out to threads, in runs with equally many layers. Batch i has the layers from
+/// Deals batches out to threads, in runs of equal work. Batch i has the layers from
 /// first_layers[i] up to first_layers[i + 1].
 std::vector<std::vector<std::size_t>> share_out(const std::vector<std::size_t>& first_layers,
                                                 int threads);
