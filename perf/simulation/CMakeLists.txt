@@ -19,6 +19,9 @@ add_subdirectory(${root} kronmg EXCLUDE_FROM_ALL)
 set_property(SOURCE ${root}/src/base/profile.cpp DIRECTORY ${root} APPEND PROPERTY COMPILE_OPTIONS
   -DSMPI_NO_OVERRIDE_MALLOC -include${smpi_headers}/smpi_helpers.h)
 
+add_library(timer MODULE timer.cpp)
+target_link_libraries(timer PRIVATE MPI::MPI_CXX ${CMAKE_DL_LIBS})
+
 file(GLOB app_sources CONFIGURE_DEPENDS ${root}/src/app/*.cpp)
 add_library(simulated MODULE ${app_sources} polling.cpp scan.cpp)
 target_link_options(simulated PRIVATE LINKER:-Bsymbolic-functions)

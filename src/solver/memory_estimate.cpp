@@ -89,6 +89,20 @@ double method_bytes(const Equation& equation, const Plan& plan, const LevelPlan&
   }
 }
 
+/// What a rank with so many cells of a level keeps for each unknown of a ghost.
+double ghost_entry_bytes(const Plan& plan, const LevelPlan& level, double cells, int dim) {
+  const double number = plan.options.precision == Precision::mixed ? 4 : 8;
+  const bool finest = &level == &plan.levels.front();
+  const double in_vectors = 3 * (number + (finest && !takes_one_step(plan) ? 8 : 0));
+  const double in_messages = finest ? 2 * number : 0;
+  if (level.method != LevelMethod::thin_sweeps && level.method != LevelMethod::named_smoother) {
+    return in_vectors + in_messages;
+  }
+  // Patches keep b of the layer around the rank's cells, and x of two, and list them by colour.
+  const double layer = 1 + (dim - 1) / std::pow(std::max(cells, 1.0), 1.0 / dim);
+  return in_vectors + layer * in_messages + number * (2 * layer + layer * layer) + 4;
+}
+
 } // namespace
 
 double level_bytes(const Equation& equation, const Plan& plan, const LevelPlan& level, double cells,
@@ -105,9 +119,8 @@ double level_bytes(const Equation& equation, const Plan& plan, const LevelPlan& 
                     (krylov_vectors(equation, plan) + (equation.is_singular() ? 2 : 0)) +
                 (has_own_matrix ? operator_bytes_per_cell<double>(equation, level.degree) : 0);
   }
-  // A ghost lies in three vectors, in the message buffers, and among the rows that a sweep keeps.
-  constexpr int copies_of_a_ghost = 7;
-  return cells * per_cell + ghosts * copies_of_a_ghost * (mixed ? 4 : 8) * cell_size;
+  return cells * per_cell +
+         ghosts * cell_size * ghost_entry_bytes(plan, level, cells, equation.dim());
 }
 
 double library_growth_bytes(int ranks) { return ranks > 1 ? 6e6 : 3e6; }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "dg/space.hpp"
+#include "tensor/kernels/trace_kernels.hpp"
 
 #include <cstring>
 
@@ -30,7 +31,8 @@ public:
   GhostExchange(const Space& space, const Slots& slots, std::vector<std::vector<int>> lists)
       : n_(space.basis().n), faces_(2 * space.dim()), size_(static_cast<int>(space.cell_size())),
         owned_(slots.owned()), by_traces_(sends_traces(space.degree())),
-        record_(trace_size(space.dim(), space.degree())), work_(size_ + record_.size()) {
+        record_(trace_size(space.dim(), space.degree())), known_(record_.size()), work_(size_),
+        kernels_(TraceKernels<T>::for_cells(space.dim(), n_)) {
     for (std::vector<int>& list : lists) {
       std::ranges::transform(list, list.begin(),
                              [&](int i) { return by_traces_ ? i : i / faces_; });
@@ -53,12 +55,11 @@ public:
       patterns_[pattern].start(x, size_);
       return;
     }
+    const int middle = (size_ - 1) / (n_ - 1) * (n_ / 2);
     patterns_[pattern].start_filled(bytes(), [&](std::size_t entry, std::byte* data) {
-      const T* cell = x + entry / faces_ * size_;
-      const int middle = (size_ - 1) / (n_ - 1) * (n_ / 2);
+      const T* cell = x + split(entry).first * size_;
       record_[0] = cell[middle] / ones_[middle];
-      add_constant(cell, -record_[0], work_.data());
-      take_traces(static_cast<int>(entry % faces_), work_.data(), &record_[1]);
+      take_traces(split(entry).second, record_[0], cell, &record_[1]);
       std::memcpy(data, record_.data(), bytes());
     });
   }
@@ -73,18 +74,20 @@ public:
     const T* last = nullptr;
     patterns_[pattern].finish_used(bytes(), [&](std::size_t entry, const std::byte* data) {
       std::memcpy(record_.data(), data, bytes());
-      const std::size_t copy = entry / faces_ - owned_;
-      const auto face = static_cast<int>(entry % faces_);
+      const std::size_t copy = split(entry).first - owned_;
+      const std::size_t face = split(entry).second;
       T* cell = copies + copy * size_;
-      if (std::exchange(last, cell) != cell) {
-        std::fill_n(work_.begin(), size_, T{});
-      } else { // What its other faces have put there.
-        take_traces(face, work_.data(), &work_[size_]);
-        std::transform(&record_[1], record_.data() + record_.size(), &work_[size_], &record_[1],
+      const T level = levels != nullptr ? T{} : record_[0];
+      const bool is_new = std::exchange(last, cell) != cell;
+      if (!is_new) { // Its other faces have put some of the traces there.
+        take_traces(face, level, cell, &known_[1]);
+        std::transform(record_.begin(), record_.end(), known_.begin(), record_.begin(),
                        std::minus());
+        std::copy_n(cell, size_, work_.begin());
       }
-      add_duals(face, &record_[1], work_.data());
-      add_constant(work_.data(), levels != nullptr ? T{} : record_[0], cell);
+      kernels_[face / 2].expand(n_, &duals_[face % 2 * 2 * n_],
+                                is_new ? ones_.data() : work_.data(), is_new ? level : T{1},
+                                &record_[1], cell);
       if (levels != nullptr) {
         levels[copy] = record_[0];
       }
@@ -94,49 +97,13 @@ public:
 private:
   [[nodiscard]] std::size_t bytes() const { return record_.size() * sizeof(T); }
 
-  void add_constant(const T* in, T constant, T* out) const {
-    const T* ones = ones_.data();
-#pragma omp simd
-    for (int i = 0; i < size_; ++i) {
-      out[i] = in[i] + constant * ones[i];
-    }
+  /// The slot and the face. A constant divisor is far cheaper.
+  [[nodiscard]] std::pair<std::size_t, std::size_t> split(std::size_t entry) const {
+    return faces_ == 6 ? std::pair(entry / 6, entry % 6) : std::pair(entry / 4, entry % 4);
   }
 
-  /// visit(index in the cell, index on the face, index across the face) for each entry. The
-  /// innermost loop runs along the face.
-  template <class Visit>
-  void for_each_entry(int face, const Visit& visit) const {
-    const int n = n_;
-    const int points = size_ / n;
-    const int stride = power(n, face / 2);
-    const int run = stride > 1 ? stride : points;
-    const int step = stride > 1 ? 1 : n;
-    for (int first = 0; first < points; first += run) {
-      for (int j = 0; j < n; ++j) {
-#pragma omp simd
-        for (int i = 0; i < run; ++i) {
-          visit(first * n + j * stride + i * step, first + i, j);
-        }
-      }
-    }
-  }
-
-  void take_traces(int face, const T* __restrict cell, T* __restrict values) const {
-    const T* __restrict table = &traces_[face % 2 * 2 * n_];
-    T* slopes = values + size_ / n_;
-    std::fill_n(values, 2 * size_ / n_, T{});
-    for_each_entry(face, [=, n = n_](int i, int point, int j) {
-      values[point] += table[j] * cell[i];
-      slopes[point] += table[n + j] * cell[i];
-    });
-  }
-
-  void add_duals(int face, const T* __restrict values, T* __restrict cell) const {
-    const T* __restrict table = &duals_[face % 2 * 2 * n_];
-    const T* slopes = values + size_ / n_;
-    for_each_entry(face, [=, n = n_](int i, int point, int j) {
-      cell[i] += table[j] * values[point] + table[n + j] * slopes[point];
-    });
+  void take_traces(std::size_t face, T level, const T* cell, T* out) const {
+    kernels_[face / 2].take(n_, &traces_[face % 2 * 2 * n_], ones_.data(), level, cell, out);
   }
 
   int n_;
@@ -149,7 +116,9 @@ private:
   std::vector<T> duals_;
   std::vector<T> ones_;
   std::vector<T> record_;
-  std::vector<T> work_; ///< A cell less its level, and then the traces of one face.
+  std::vector<T> known_;
+  std::vector<T> work_;
+  std::array<TraceKernels<T>, 3> kernels_;
 };
 
 } // namespace kronmg
