@@ -29,17 +29,15 @@ std::vector<int> continuous_degrees(const Equation& equation, int degree, bool l
 }
 
 /// A level's Chebyshev polynomial has the degree  m = steps effort^growth,  and damps the
-/// eigenvalues down to the largest over  range effort^range_growth m^2.  So any degree about
-/// halves each error.
+/// eigenvalues down to the largest over  range m^2.  So any degree about halves each error.
 struct Smoothing {
   double steps;
   double growth;
   double range;
-  double range_growth;
 };
-constexpr Smoothing discontinuous_smoothing = {2.2, 0.6, 1.8, 0.1};
+constexpr Smoothing discontinuous_smoothing = {2.2, 0.6, 2};
 /// Continuous levels are cheaper, and do more.
-constexpr Smoothing continuous_smoothing = {2, 0.9, 2.2, 0};
+constexpr Smoothing continuous_smoothing = {1.8, 1, 2.2};
 
 constexpr int smoother_vectors = Chebyshev<double>::vectors - 1; ///< As their inner methods stream.
 
@@ -176,8 +174,7 @@ private:
     const int degree =
         settings_.steps *
         static_cast<int>(std::lround(smoothing.steps * std::pow(effort_, smoothing.growth)));
-    const double range = smoothing.range * std::pow(effort_, smoothing.range_growth);
-    const ChebyshevSteps steps = {{largest / (range * degree * degree), largest}, degree};
+    const ChebyshevSteps steps = {{largest / (smoothing.range * degree * degree), largest}, degree};
     pool.trim(smoother_vectors);
     auto& smoother = parts_.make<Chebyshev<T>>(matrix, inner, pool, steps, level);
     return parts_.make<VCycle<T>>(matrix, pool, smoother, prolongation, below);

@@ -111,7 +111,7 @@ void expect_accurate(Layers layers, double bound, const char* warning = "") {
       SCOPED_TRACE(testing::Message() << dim << "D, shear " << shear);
       const auto [result, error] = solve(layers);
       EXPECT_TRUE(result.converged()) << result.message;
-      EXPECT_LT(error, bound);
+      EXPECT_LT(error, bound) << layers.rows << " rows, estimated " << result.error_estimate;
       EXPECT_LT(result.error_estimate, bound);
       EXPECT_THAT(result.message, HasSubstr(result.relative_residual > 1e-8 ? warning : ""));
     }
