@@ -119,10 +119,10 @@ void expect_accurate(Layers layers, double bound, const char* warning = "") {
 }
 
 TEST(ParallelErrors, BoundaryDataThatSwampTheRightHandSide) {
-  for (const int rows : {9, 10, 11, 12, 13}) {
+  for (const int rows : {6, 9, 12}) {
     expect_accurate({.rows = rows, .first_row = 1e-5, .offset = 101325}, 1e-5);
+    expect_accurate({.rows = rows, .offset = 300, .biot = 1e9, .types = "RRRR"}, 1e-5);
   }
-  expect_accurate({.offset = 300, .biot = 1e9, .types = "RRRR"}, 1e-5);
 }
 
 TEST(ParallelErrors, AWeakAnchorForTheMean) {
