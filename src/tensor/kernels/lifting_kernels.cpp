@@ -120,23 +120,23 @@ struct Kernels {
   template <int A, int B>
   KRONMG_INLINE static void cross_edges(int n, const Tables& tables, const V* __restrict edges,
                                         const V* __restrict jumps, V* __restrict fluxes) {
-    constexpr int C = 3 - A - B;
+    constexpr int along = 3 - A - B;
     const Index room = face_room<T>(Dim, n);
     const T* __restrict table = tables.derive.data();
     const T* __restrict at_0 = tables.at_end.data();
     _Pragma("GCC unroll 1") for (Index line = 0; line < (Dim == 3 ? n : 1); ++line, edges += 4) {
       const auto at_edges = [&](int face) KRONMG_INLINE_LAMBDA {
-        const V* start = jumps + face * room + line * (A < C ? n : 1);
+        const V* start = jumps + face * room + line * (A < along ? n : 1);
         Line parts;
         split(
-            n, [&](int j) KRONMG_INLINE_LAMBDA { return start[j * (A < C ? 1 : n)]; }, parts);
+            n, [&](int j) KRONMG_INLINE_LAMBDA { return start[j * (A < along ? 1 : n)]; }, parts);
         return ends_of(n, table, parts);
       };
       const auto add = [&](int face, V low, V high) KRONMG_INLINE_LAMBDA {
-        V* start = fluxes + face * room + line * (B < C ? n : 1);
+        V* start = fluxes + face * room + line * (B < along ? n : 1);
         KRONMG_UNROLL
         for (int i = 0; i < n; ++i) {
-          V& flux = start[i * (B < C ? 1 : n)];
+          V& flux = start[i * (B < along ? 1 : n)];
           flux = flux + at_0[i] * low + at_0[n - 1 - i] * high;
         }
       };
