@@ -34,10 +34,12 @@ struct Smoothing {
   double steps;
   double growth;
   double range;
+  double least_bound; ///< Of the largest eigenvalue.
 };
-constexpr Smoothing discontinuous_smoothing = {2.2, 0.6, 2};
+/// Exact cell solves double a jump. Where only a few are that exact, Lanczos steps miss them.
+constexpr Smoothing discontinuous_smoothing = {2.2, 0.6, 2, 2};
 /// Continuous levels are cheaper, and do more.
-constexpr Smoothing continuous_smoothing = {1.8, 1, 2.2};
+constexpr Smoothing continuous_smoothing = {1.9, 0.96, 2.2, 0};
 
 constexpr int smoother_vectors = Chebyshev<double>::vectors - 1; ///< As their inner methods stream.
 
@@ -170,7 +172,8 @@ private:
     if (found.smallest < 0 && dynamic_cast<ContinuousMatrix<T>*>(&matrix) == nullptr) {
       reject_penalty(space);
     }
-    const double largest = margin * found.largest / settings_.damping;
+    const double largest =
+        std::max(margin * found.largest, smoothing.least_bound) / settings_.damping;
     const int degree =
         settings_.steps *
         static_cast<int>(std::lround(smoothing.steps * std::pow(effort_, smoothing.growth)));
