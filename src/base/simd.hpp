@@ -68,6 +68,17 @@ KRONMG_INLINE void store(T* target, Simd<T, Lanes> value) {
   *reinterpret_cast<typename SimdOf<T, Lanes>::InMemory*>(target) = value;
 }
 
+/// For a value that several products use. GCC would load it anew for each, and wait for the loads.
+template <class V>
+KRONMG_INLINE V in_register(V value) {
+#if defined(__SSE2__) && !defined(KRONMG_SANITIZED)
+  if constexpr (std::is_same_v<V, Simd<float>> || std::is_same_v<V, Simd<double>>) {
+    asm("" : "+v"(value));
+  }
+#endif
+  return value;
+}
+
 namespace simd_detail {
 
 template <int First, class V, int... I>

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/simd.hpp"
+#include "base/triangle.hpp"
 
 namespace kronmg {
 
@@ -57,5 +58,14 @@ struct Vec {
   /// In 2D, turned clockwise by a right angle.
   [[nodiscard]] KRONMG_INLINE Vec turned() const { return {{c[1], -c[0]}}; }
 };
+
+/// A symmetric matrix, given by its lower triangle, times a vector.
+template <class V, int Dim>
+KRONMG_INLINE Vec<V, Dim> multiply(const V* matrix, const Vec<V, Dim>& vector) {
+  return Vec<V, Dim>::of([&](int i) KRONMG_INLINE_LAMBDA {
+    return vector.dot(
+        Vec<V, Dim>::of([&](int j) KRONMG_INLINE_LAMBDA { return matrix[triangle_index(i, j)]; }));
+  });
+}
 
 } // namespace kronmg

@@ -6,6 +6,8 @@
 // The mean {} weighs each side by the other's n . a n (Ern, Stephansen and Zunino). Beyond a
 // boundary u is zero. `Number` is a double, or a SIMD vector with one cell in each lane.
 
+#include "base/triangle.hpp"
+
 #include <kronmg/problem.hpp>
 
 namespace kronmg {
@@ -60,11 +62,5 @@ FaceFactors<Number> face_factors(const FaceWeights<Number>& weights, Number s, N
 }
 
 constexpr int face_factors_flops = 12;
-
-/// The place of entry (i, j) of a symmetric matrix in its lower triangle, by rows.
-constexpr int triangle_index(int i, int j) {
-  return j <= i ? i * (i + 1) / 2 + j : j * (j + 1) / 2 + i;
-}
-constexpr int triangle_size(int dim) { return dim * (dim + 1) / 2; }
 
 } // namespace kronmg

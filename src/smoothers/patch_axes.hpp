@@ -74,7 +74,6 @@ private:
     const std::size_t n = space_.basis().n;
     const std::size_t size = (kind == LineKind::general ? 2 : 1) * n * n;
     PatchAxis<T> table{kind,
-                       LaneSwap<T>(axis),
                        V{},
                        Buffer<V>(size),
                        Buffer<V>(size),

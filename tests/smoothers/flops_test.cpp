@@ -72,7 +72,7 @@ void check_patch_kernel(const std::array<LineKind, 3>& kinds) {
   PatchBatch<Counted> batch{{&axes[0], &axes[1], &axes[2]}, {}, {}};
   for (int a = 0; a < 3; ++a) {
     const auto table = [] { return Buffer<V>(2 * N * N); };
-    axes[a] = {kinds[a], LaneSwap<Counted>(a), V{}, table(), table(), table(), table(), table()};
+    axes[a] = {kinds[a], V{}, table(), table(), table(), table(), table()};
   }
   std::vector<Counted> x(power(N, Dim), 1.0);
   Buffer<V> scratch(patch_scratch(Dim, N));

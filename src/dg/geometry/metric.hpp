@@ -35,15 +35,6 @@ KRONMG_INLINE Vectors<V, Dim> area_normals(const Vectors<V, Dim>& t) {
   }
 }
 
-/// A symmetric matrix, given by its lower triangle, times a vector.
-template <class V, int Dim>
-KRONMG_INLINE Vec<V, Dim> multiply(const V* matrix, const Vec<V, Dim>& vector) {
-  return Vec<V, Dim>::of([&](int i) KRONMG_INLINE_LAMBDA {
-    return vector.dot(
-        Vec<V, Dim>::of([&](int j) KRONMG_INLINE_LAMBDA { return matrix[triangle_index(i, j)]; }));
-  });
-}
-
 /// Writes the lower triangle of  scale v_i . tensor v_j.  A null tensor is the identity.
 template <class V, int Dim>
 KRONMG_INLINE void write_products(const Vectors<V, Dim>& v, const V* tensor, V scale, V* out) {

@@ -5,7 +5,6 @@
 #include "tensor/kernels/square_transpose.hpp"
 
 #include <algorithm>
-#include <cstdint>
 #include <span>
 
 namespace kronmg {
@@ -49,51 +48,36 @@ struct CellVector {
     return from_parts([&](int p) KRONMG_INLINE_LAMBDA { return factor * vector.part[p]; });
   }
 
+  KRONMG_INLINE friend CellVector in_register(const CellVector& vector) {
+    return from_parts([&](int p)
+                          KRONMG_INLINE_LAMBDA { return kronmg::in_register(vector.part[p]); });
+  }
+
   Simd<T> part[parts];
 };
 
+namespace simd_detail {
+
+template <int Mask, class V, int... I>
+KRONMG_INLINE V flip_lane_bits(V value, std::integer_sequence<int, I...> /*lanes*/) {
+  return __builtin_shufflevector(value, value, (I ^ Mask)...);
+}
+
+} // namespace simd_detail
+
 /// Swaps the lanes whose numbers differ in one bit.
-template <class T>
-class LaneSwap {
-public:
-  using V = CellVector<T>;
-
-  LaneSwap() = default;
-  explicit LaneSwap(int bit) : across_((1 << bit) / V::width) {
-    for (int lane = 0; lane < V::width; ++lane) {
-      reinterpret_cast<Index*>(&source_)[lane] = (lane ^ 1 << bit) % V::width;
-    }
-  }
-
-  KRONMG_INLINE V operator()(const V& vector) const {
-    return V::from_parts([&](int p) KRONMG_INLINE_LAMBDA {
-      return permute(vector.part[V::parts > 1 ? p ^ across_ : 0]);
-    });
-  }
-
-private:
-  using Index = std::conditional_t<sizeof(T) == 4, std::int32_t, std::int64_t>;
-
-  [[nodiscard]] KRONMG_INLINE Simd<T> permute(Simd<T> value) const {
-    if constexpr (V::width == 1) {
-      return value;
+template <int Bit, class T>
+KRONMG_INLINE CellVector<T> swap_lanes(const CellVector<T>& vector) {
+  constexpr int width = CellVector<T>::width;
+  return CellVector<T>::from_parts([&](int p) KRONMG_INLINE_LAMBDA {
+    if constexpr ((1 << Bit) < width) {
+      return simd_detail::flip_lane_bits<1 << Bit>(vector.part[p],
+                                                   std::make_integer_sequence<int, width>{});
     } else {
-#if defined(__clang__) // It finds the instruction itself.
-      Simd<T> result;
-      KRONMG_UNROLL
-      for (int lane = 0; lane < V::width; ++lane) {
-        result[lane] = value[source_[lane]];
-      }
-      return result;
-#else
-      return __builtin_shuffle(value, source_);
-#endif
+      return vector.part[p ^ (1 << Bit) / width];
     }
-  }
-
-  int across_ = 0;
-  Simd<Index, V::width> source_{};
-};
+  });
+}
 
 /// Copies `count` entries of each lane's cell, from `offset` on, to vectors, or back unless Entry
 /// is const. Run is `count`, or the hardware's lanes if those are fewer.
@@ -134,30 +118,33 @@ KRONMG_INLINE void copy_lanes(Entry* const* cells, std::ptrdiff_t offset, CellVe
 }
 
 /// Fetches cells into the cache a piece at a time, so that memory works during the arithmetic.
-template <class T>
+template <class T, int CellSize>
 class CellPrefetch {
 public:
-  static constexpr int line = 64 / sizeof(T);
-
   CellPrefetch() = default;
-  CellPrefetch(std::span<const T* const> cells, int cell_size)
-      : cell_(cells.data()), end_(cells.data() + cells.size()), cell_size_(cell_size) {}
+  explicit CellPrefetch(std::span<const T* const> cells)
+      : cell_(cells.data()), end_(cells.data() + cells.size()) {}
 
-  /// The next piece of `Entries` entries; a cell has a whole number of them.
-  /// It goes to the first-level cache if `Near`, and else to the second.
+  /// About so many entries: to the first-level cache if `Near`, and else to the second.
   template <int Entries, bool Near>
   KRONMG_INLINE void fetch() {
-    if (cell_ != end_) {
-      const T* piece = *cell_ + done_;
+    constexpr int line = 64 / sizeof(T);
+    constexpr int piece = std::min((Entries + line - 1) / line * line, CellSize);
+    KRONMG_UNROLL
+    for (int left = Entries; left > 0; left -= piece) {
+      if (cell_ == end_) {
+        return;
+      }
+      const T* start = *cell_ + done_;
       KRONMG_UNROLL
-      for (int i = 0; i < Entries; i += line) {
-        __builtin_prefetch(piece + i, 0, Near ? 3 : 2);
+      for (int i = 0; i < piece; i += line) {
+        __builtin_prefetch(start + i, 0, Near ? 3 : 2);
       }
-      if constexpr (Entries % line != 0) {
-        __builtin_prefetch(piece + Entries - 1, 0, Near ? 3 : 2);
-      }
-      done_ += Entries;
-      if (done_ == cell_size_) {
+      done_ += piece;
+      if (done_ >= CellSize) {
+        if constexpr (CellSize % line != 0) {
+          __builtin_prefetch(*cell_ + CellSize - 1, 0, Near ? 3 : 2);
+        }
         done_ = 0;
         ++cell_;
       }
@@ -167,7 +154,6 @@ public:
 private:
   const T* const* cell_ = nullptr;
   const T* const* end_ = nullptr;
-  int cell_size_ = 0;
   int done_ = 0;
 };
 

@@ -25,7 +25,6 @@ struct PatchAxis {
   using V = CellVector<T>;
 
   LineKind kind = LineKind::general;
-  LaneSwap<T> partner;
   V sign{};
   Buffer<V> to_modes;   ///< Shape (inputs, n).
   Buffer<V> from_modes; ///< The transposed map, in the same shape.
@@ -64,7 +63,8 @@ struct PatchVectors {
 constexpr std::size_t patch_scratch(int dim, int n) {
   const std::size_t plane = static_cast<std::size_t>(n) * n;
   const std::size_t cell = dim == 3 ? n * plane : plane;
-  return cell + cell / 4 + 13 * plane + n + 2;
+  const std::size_t slice = n <= 6 ? cell : plane;
+  return cell + cell / 4 + 4 * slice + 8 * plane + n + 2;
 }
 
 /// The operations for each cell of a patch: of the transforms and the division, and of C x.
