@@ -72,7 +72,7 @@ struct Frame {
       start += flipped(a) * (n - 1) * own_stride[axis[a]];
     }
     for (int z = 0, viewed = 0; z < (dim == 3 ? n : 1); ++z) {
-      for (int y = 0; y < n; ++y) {
+      for (int y = 0; y < (dim > 1 ? n : 1); ++y) {
         for (int x = 0; x < n; ++x) {
           visit(viewed++, start + x * stride[0] + y * stride[1] + z * stride[2]);
         }

@@ -16,8 +16,13 @@ struct LaneWriter {
                                 __builtin_convertvector(value, Part));
   }
 
+  [[nodiscard]] bool is_last() const {
+    return first_lane + native_lanes<double> == native_lanes<T>;
+  }
+
   FormFactors<double>::Cells cells;
   int first_lane;
+  int thread;
 };
 
 /// visit(index, factors, LaneWriter) for each part of each batch of native_lanes<T> owned cells.
@@ -29,7 +34,7 @@ void for_each_record_batch(const Space& space, bool faces, const Visit& visit) {
   const std::size_t batches = (space.cells() + native_lanes<T> - 1) / native_lanes<T>;
   space.context().parallel_for(batches, [&](std::size_t index, int thread) {
     for (int first = 0; first < native_lanes<T>; first += native_lanes<double>) {
-      LaneWriter<T> writer{{}, first};
+      LaneWriter<T> writer{{}, first, thread};
       for (int lane = 0; lane < native_lanes<double>; ++lane) {
         writer.cells[lane] =
             std::min(static_cast<int>(index) * native_lanes<T> + first + lane, space.cells() - 1);

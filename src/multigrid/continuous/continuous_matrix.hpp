@@ -4,6 +4,7 @@
 #include "la/linear_operator.hpp"
 #include "multigrid/continuous/node_batches.hpp"
 #include "smoothers/stacks/cell_factors.hpp"
+#include "tensor/kernels/batch_kernels.hpp"
 
 namespace kronmg {
 
@@ -19,9 +20,9 @@ public:
         kernels_(BatchKernels<T>::for_cells(space_.dim(), n())), tables_(factors.basis()),
         scratch_(space_.context(), (1 + space_.dim()) * factors.cell_size()) {}
 
-  /// NodeBatches keep a slot for every node of a cell, and at degree 1 so do the Nodes.
+  /// At degree 1, the Nodes keep a slot for every node of a cell.
   static double bytes_per_cell(int dim, int n) {
-    return (n > 2 ? 1.0 : 2.0) * sizeof(int) * power(n, dim);
+    return NodeBatches::bytes_per_cell(dim, n) + (n > 2 ? 0 : sizeof(int) << dim);
   }
 
   /// Frees what only the set-up reads. After it, neither fill_random nor Nodes::of_cell may be

@@ -15,7 +15,7 @@ class ContinuousSchwarz final : public StreamingPreconditioner<T> {
 public:
   static constexpr int vectors = 2;
   static double bytes_per_cell(int dim, int n) {
-    return sizeof(int) * power(n, dim) + StackSolver<T>::bytes_per_cell(dim, n);
+    return NodeBatches::bytes_per_cell(dim, n) + StackSolver<T>::bytes_per_cell(dim, n);
   }
 
   /// Collective.

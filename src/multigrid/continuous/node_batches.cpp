@@ -33,50 +33,62 @@ NodeBatches::NodeBatches(const StackBatches& stacks, const Nodes& nodes, int n, 
 NodeBatches::NodeBatches(const LocalMesh& mesh, const Nodes& nodes, int n, int lanes,
                          std::vector<std::size_t> first_layers, const CellAt& cell_at)
     : context_(mesh.context()), lanes_(lanes), cell_size_(power(n, mesh.dim())),
-      first_layers_(std::move(first_layers)), slots_(first_layers_.back() * cell_size_ * lanes) {
-  const auto fill = [&](std::size_t batch, int spare) {
-    for (std::size_t layer = first_layers_[batch]; layer < first_layers_[batch + 1]; ++layer) {
+      first_layers_(std::move(first_layers)), codes_(first_layers_.size() - 1),
+      new_lines_(first_layers_.size()), lists_(context_.threads) {
+  const Round shares = share_out(first_layers_, context_.threads);
+  context_.parallel_for(shares.size(), [&](std::size_t share, int /*thread*/) {
+    const int spare = nodes.spare(static_cast<int>(share));
+    RunFinder finder(lanes, spare);
+    std::vector<int> slots(static_cast<std::size_t>(cell_size_) * lanes);
+    const auto append_layer = [&](std::size_t batch, int layer, std::vector<int>& code) {
       for (int lane = 0; lane < lanes; ++lane) {
-        const Link<int> link = cell_at(batch, lane, static_cast<int>(layer - first_layers_[batch]));
+        const Link<int> link = cell_at(batch, lane, layer);
         const int* source = link.cell >= 0 ? nodes.of_cell(link.cell) : nullptr;
-        int* target = &slots_[layer * cell_size_ * lanes + lane];
-        link.frame.for_each_entry(mesh.dim(), n, [&, none = nodes.spare()](int viewed, int own) {
+        int* target = &slots[lane];
+        link.frame.for_each_entry(mesh.dim(), n, [=, none = nodes.spare()](int viewed, int own) {
           target[viewed * lanes] = source != nullptr && source[own] != none ? source[own] : spare;
         });
       }
-    }
-  };
-  const Round shares = share_out(first_layers_, context_.threads);
-  context_.parallel_for(shares.size(), [&](std::size_t share, int /*thread*/) {
+      finder.append(slots, code);
+    };
+    Buffer<std::size_t> cached_until((nodes.stored() >> line_shift()) + 1);
+    std::vector<int>& list = lists_[share];
+    std::size_t most = 0; // The list must not move. Only what it fills takes memory.
     for (const std::size_t batch : shares[share]) {
-      fill(batch, nodes.spare(static_cast<int>(share)));
+      most += static_cast<std::size_t>(vectors(batch)) * (2 * lanes + 2);
+    }
+    list.reserve(most);
+    for (const std::size_t batch : shares[share]) {
+      const int* start = list.data() + list.size();
+      for (int layer = 0; layer < vectors(batch) / cell_size_; ++layer) {
+        append_layer(batch, layer, list);
+      }
+      codes_[batch] = {start, list.data() + list.size()};
+      append_new_lines(batch, cached_until, list);
+      new_lines_[batch] = {end_of(batch), list.data() + list.size()};
     }
   });
   plan_rounds(shares, nodes.stored());
-  list_new_lines(shares, nodes.stored());
 }
 
-void NodeBatches::list_new_lines(const Round& shares, std::size_t node_count) {
+template <class Visit>
+void NodeBatches::for_each_run_of(std::size_t batch, const Visit& visit) const {
+  for (const int* code = codes_[batch].data(); code != end_of(batch);) {
+    code = for_each_run(code, lanes_, visit);
+  }
+}
+
+int NodeBatches::line_shift() const { return std::countr_zero(4U * longest_run(lanes_)); }
+
+void NodeBatches::append_new_lines(std::size_t batch, Buffer<std::size_t>& cached_until,
+                                   std::vector<int>& list) const {
   constexpr std::size_t entries_in_cache = 1 << 15;
-  const int shift = std::countr_zero(64 * lanes_ / sizeof(Simd<float>)); // of the slots in a line
-  new_lines_.resize(first_layers_.size());
-  new_lines_of_shares_.resize(shares.size());
-  context_.parallel_for(shares.size(), [&](std::size_t share, int /*thread*/) {
-    Buffer<std::size_t> cached_until((node_count >> shift) + 1);
-    std::vector<int>& lines = new_lines_of_shares_[share];
-    std::vector<std::size_t> starts = {0};
-    for (const std::size_t batch : shares[share]) {
-      const std::size_t start = first_layers_[batch] * cell_size_ * lanes_;
-      const std::size_t end = first_layers_[batch + 1] * cell_size_ * lanes_;
-      for (std::size_t i = start; i < end; ++i) {
-        if (std::exchange(cached_until[slots_[i] >> shift], end + entries_in_cache) <= start) {
-          lines.push_back(slots_[i]);
-        }
-      }
-      starts.push_back(lines.size());
-    }
-    for (std::size_t i = 0; i < shares[share].size(); ++i) {
-      new_lines_[shares[share][i]] = {lines.data() + starts[i], lines.data() + starts[i + 1]};
+  const int shift = line_shift();
+  const std::size_t start = first_layers_[batch] * cell_size_ * lanes_;
+  const std::size_t end = first_layers_[batch + 1] * cell_size_ * lanes_;
+  for_each_run_of(batch, [&](int slot, int /*length*/) {
+    if (std::exchange(cached_until[slot >> shift], end + entries_in_cache) <= start) {
+      list.push_back(slot);
     }
   });
 }
@@ -95,12 +107,17 @@ void NodeBatches::plan_rounds(Round left, std::size_t node_count) {
     for (int share = 0; share < std::ssize(left); ++share) {
       std::vector<std::size_t> deferred;
       for (const std::size_t batch : left[share]) {
-        const std::span nodes(slots(batch), static_cast<std::size_t>(vectors(batch)) * lanes_);
-        const bool is_free = std::ranges::all_of(
-            nodes, [&](int node) { return claimed_by[node] < 0 || claimed_by[node] == share; });
+        bool is_free = true;
+        for_each_run_of(batch, [&](int first, int length) {
+          for (const int claim : std::span(&claimed_by[first], length)) {
+            is_free &= claim < 0 || claim == share;
+          }
+        });
         (is_free ? round[share] : deferred).push_back(batch);
-        for (const int node : is_free ? nodes : nodes.first(0)) {
-          claimed_by[node] = share;
+        if (is_free) {
+          for_each_run_of(batch, [&](int first, int length) {
+            std::fill_n(&claimed_by[first], length, share);
+          });
         }
       }
       left[share] = std::move(deferred);

@@ -1,7 +1,8 @@
 #pragma once
 
+#include "base/lookahead.hpp"
+#include "multigrid/continuous/node_runs.hpp"
 #include "multigrid/continuous/nodes.hpp"
-#include "tensor/kernels/batch_kernels.hpp"
 
 #include <functional>
 
@@ -16,19 +17,28 @@ public:
   /// Of stacks: a batch has several layers.
   NodeBatches(const StackBatches& stacks, const Nodes& nodes, int n, int lanes);
 
+  /// Where cells are turned alike: about a slot for each face, edge and corner, and for each run.
+  static double bytes_per_cell(int dim, int n) {
+    return sizeof(int) * std::min(1.2 * power(n, dim), power(3, dim) + 0.35 * power(n, dim));
+  }
+
   template <class T>
   void gather(std::size_t batch, const T* x, Simd<T>* cells) const {
     prefetch_next(batch, x);
-    BatchKernels<T>::gather(x, slots(batch), vectors(batch), cells);
+    for (const int* code = codes_[batch].data(); code != end_of(batch); cells += cell_size_) {
+      code = gather_runs<T>(code, x, cells);
+    }
   }
   /// Only inside for_each.
   template <class T>
   void scatter_add(std::size_t batch, const Simd<T>* cells, T* x) const {
     prefetch_next(batch, x);
-    BatchKernels<T>::scatter_add(cells, slots(batch), vectors(batch), x);
+    for (const int* code = codes_[batch].data(); code != end_of(batch); cells += cell_size_) {
+      code = scatter_add_runs<T>(code, cells, x);
+    }
   }
   void prefetch_slots(std::size_t batch, Lookahead& ahead) const {
-    ahead.add(slots(batch), static_cast<std::size_t>(vectors(batch)) * lanes_);
+    ahead.add(codes_[batch].data(), codes_[batch].size());
   }
   /// The SIMD vectors that a batch fills.
   [[nodiscard]] int vectors(std::size_t batch) const {
@@ -67,7 +77,10 @@ private:
   NodeBatches(const LocalMesh& mesh, const Nodes& nodes, int n, int lanes,
               std::vector<std::size_t> first_layers, const CellAt& cell_at);
   void plan_rounds(Round left, std::size_t node_count);
-  void list_new_lines(const Round& shares, std::size_t node_count);
+  /// A cache line has 2 to that power slots.
+  [[nodiscard]] int line_shift() const;
+  void append_new_lines(std::size_t batch, Buffer<std::size_t>& cached_until,
+                        std::vector<int>& list) const;
   /// No hardware prefetcher follows the slots, and waiting for them would double the time.
   template <class T>
   void prefetch_next(std::size_t batch, const T* x) const {
@@ -76,20 +89,23 @@ private:
       asm volatile(""); // or GCC drops a function that does nothing but prefetch
     }
   }
-  [[nodiscard]] const int* slots(std::size_t batch) const {
-    return &slots_[first_layers_[batch] * cell_size_ * lanes_];
+  [[nodiscard]] const int* end_of(std::size_t batch) const {
+    return codes_[batch].data() + codes_[batch].size();
   }
+  template <class Visit>
+  void for_each_run_of(std::size_t batch, const Visit& visit) const;
 
   const Context& context_;
   int lanes_;
   int cell_size_;
   std::vector<std::size_t> first_layers_;
-  Buffer<int> slots_; ///< Shape (layers, cell_size, lanes). An empty lane has a spare entry.
+  /// For each batch, the runs of its layers. An empty lane has spare entries.
+  std::vector<std::span<const int>> codes_;
   std::vector<Round> rounds_;
   /// For each batch, a slot in each cache line that it reads and the batches just before it did
   /// not.
   std::vector<std::span<const int>> new_lines_;
-  std::vector<std::vector<int>> new_lines_of_shares_;
+  std::vector<std::vector<int>> lists_; ///< Hold both, for each thread.
 };
 
 } // namespace kronmg

@@ -201,6 +201,22 @@ std::vector<LabelledSpring> find_springs(const Space& space, const Stacks& stack
   return springs;
 }
 
+/// A cell's nodes: those inside it, and those inside each face and edge, lie together. They have
+/// one owner, so they get consecutive slots whichever that is.
+std::vector<int> order_by_entity(int dim, int n) {
+  const auto entity = [=](int node) {
+    int number = 0;
+    for (int a = 0; a < dim; ++a, node /= n) {
+      number = 3 * number + (node % n == 0 ? 1 : node % n == n - 1 ? 2 : 0);
+    }
+    return number;
+  };
+  std::vector<int> order(power(n, dim));
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, entity);
+  return order;
+}
+
 } // namespace
 
 std::vector<double> lobatto_weights(const Basis& basis) {
@@ -247,16 +263,21 @@ Nodes::Nodes(const Space& space, const Stacks& stacks, const Basis& basis, Pins 
   };
   const auto in_shares = [&](const auto& visit) {
     space.context().parallel_for(threads_, [&](std::size_t share, int /*thread*/) {
-      visit(share, entries * share / threads_, entries * (share + 1) / threads_);
+      visit(share, space.cells() * share / threads_ * cell_size_,
+            space.cells() * (share + 1) / threads_ * cell_size_);
     });
   };
+  const std::vector<int> order = order_by_entity(space.dim(), basis.n);
   std::vector<int> starts(threads_ + 1);
   in_shares([&](std::size_t share, std::size_t first, std::size_t end) {
     int count = 0;
-    for (std::size_t entry = first; entry < end; ++entry) {
-      slots_[entry] = count;
-      count += entry_of(labels[entry]) == entry ? 1 : 0;
-      note(labels[entry], share);
+    for (std::size_t start = first; start < end; start += cell_size_) {
+      for (const int node : order) {
+        const std::size_t entry = start + node;
+        slots_[entry] = count;
+        count += entry_of(labels[entry]) == entry ? 1 : 0;
+        note(labels[entry], share);
+      }
     }
     starts[share + 1] = count;
   });

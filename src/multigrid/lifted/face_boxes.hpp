@@ -28,7 +28,6 @@ public:
       std::swap(frame.axis[0], frame.axis[space.dim() == 3 ? turn % 2 : 0]);
       frame.for_each_entry(space.dim() - 1, space.basis().n,
                            [&](int /*viewed*/, int own) { orders_[turn].push_back(own); });
-      orders_[turn].resize(space.cell_size() / space.basis().n); // A line is visited n times.
     }
     space.context().parallel_for(cells_, [&](std::size_t cell, int /*thread*/) {
       for (int face = 0; face < faces_; ++face) {

@@ -1,7 +1,6 @@
 #include "multigrid/lifted/stage_order.hpp"
 
 #include <algorithm>
-#include <tuple>
 
 namespace kronmg {
 

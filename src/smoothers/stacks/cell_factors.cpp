@@ -2,6 +2,7 @@
 
 #include "dg/geometry/record_lanes.hpp"
 #include "tensor/kernels/batch_kernels.hpp"
+#include "tensor/kernels/packed_factors.hpp"
 #include "tensor/kernels/weighing_kernels.hpp"
 
 namespace kronmg {
@@ -37,7 +38,8 @@ CellFactors<T>::Layout::Layout(const Equation& equation, int degree, Shape shape
       size(shape == Shape::trilinear ? trilinear_size : count_terms(equation)) {
   const std::size_t points = power(degree + 1, equation.dim());
   if (shape == Shape::any) {
-    size *= points;
+    size = packs ? PackedFactors::size(count_terms(equation), static_cast<int>(points))
+                 : size * points;
     return;
   }
   const Variation varies(equation);
@@ -50,7 +52,7 @@ auto CellFactors<T>::shape_for(const Equation& equation, bool affine) -> Shape {
   if (affine && !Variation(equation).tensor) {
     return Shape::affine;
   }
-  const bool trilinear = equation.dim() == 3 && equation.map_degree() == 1;
+  const bool trilinear = !packs && equation.dim() == 3 && equation.map_degree() == 1;
   return trilinear && !equation.has_tensor() ? Shape::trilinear : Shape::any;
 }
 
@@ -67,7 +69,7 @@ CellFactors<T>::CellFactors(const Space& space, int degree, Shape shape)
       terms_(count_terms(space.equation())), layout_(space.equation(), degree, shape),
       points_(basis_.gauss.points.begin(), basis_.gauss.points.end()),
       stored_(batches() * layout_.size),
-      work_(space.context(), shape == Shape::any ? 0 : cell_size_ * (terms_ + space.dim() + 1)) {
+      work_(space.context(), cell_size_ * (terms_ + space.dim() + 1)) {
   const std::vector<double> ones = basis_.ones(space.dim());
   ones_.assign(ones.begin(), ones.end());
 }
@@ -111,9 +113,10 @@ CellFactors<T>::CellFactors(const CellFactors& finer, int degree)
       const V* means =
           resize(finer.basis_.n, basis_.n, shares.data(), samples, samples + fine_size);
       for (int q = 0; q < cell_size_; ++q) {
-        stored_[index * layout_.size + q * terms + term] = means[q];
+        work_[thread][q * terms + term] = means[q];
       }
     }
+    keep(index, work_[thread]);
   });
 }
 
@@ -153,7 +156,7 @@ template <class T>
 void CellFactors<T>::write_points() {
   const int points = cell_size_ / basis_.n;
   for_each_record_batch<T>(space_, false, [&](std::size_t index, auto& factors, const auto& put) {
-    V* target = &stored_[index * layout_.size];
+    V* target = work_[put.thread];
     for (int layer = 0; layer < basis_.n; ++layer) {
       const Terms<double> terms = factors.in_layer(layer);
       for (int p = 0; p < points; ++p) {
@@ -162,7 +165,19 @@ void CellFactors<T>::write_points() {
         }
       }
     }
+    if (put.is_last()) {
+      keep(index, work_[put.thread]);
+    }
   });
+}
+
+template <class T>
+void CellFactors<T>::keep(std::size_t index, const V* factors) {
+  if constexpr (packs) {
+    PackedFactors::pack(space_.dim(), terms_, cell_size_, factors, &stored_[index * layout_.size]);
+  } else {
+    std::copy_n(factors, layout_.size, &stored_[index * layout_.size]);
+  }
 }
 
 template <class T>
@@ -173,11 +188,14 @@ void CellFactors<T>::weigh(std::size_t index, V constant, V* u, V* gradient) con
       .reactions = layout_.reactions != 0 ? start + layout_.reactions : nullptr,
       .ones = has_reaction() ? ones_.data() : nullptr,
       .constant = constant};
-  if (layout_.shape == Shape::trilinear) {
+  if (layout_.shape == Shape::affine) {
+    weighing.by_factors(space_.dim(), start, 0, cell_size_, u, gradient);
+  } else if constexpr (packs) {
+    weighing.by_packed_factors(space_.dim(), start, cell_size_, u, gradient);
+  } else if (layout_.shape == Shape::trilinear) {
     weighing.by_trilinear_map(start, points_, u, gradient);
   } else {
-    weighing.by_factors(space_.dim(), start, layout_.shape == Shape::any ? terms_ : 0, cell_size_,
-                        u, gradient);
+    weighing.by_factors(space_.dim(), start, terms_, cell_size_, u, gradient);
   }
 }
 
@@ -185,19 +203,24 @@ template <class T>
 int CellFactors<T>::flops() const {
   const int dim = space_.dim();
   return (layout_.shape == Shape::trilinear ? trilinear_flops : dim * (2 * dim - 1)) +
+         (packs && layout_.shape == Shape::any ? 2 * terms_ : 0) +
          (layout_.diffusions != 0 ? dim : 0) + (has_reaction() ? 3 : 0);
 }
 
 /// Column j of G is its product with a unit vector.
 template <class T>
 auto CellFactors<T>::batch(std::size_t index, int thread) const -> const V* {
-  if (layout_.shape == Shape::any) {
-    return stored(index).data();
-  }
   const int dim = space_.dim();
   const int size = cell_size_;
   const int terms = terms_;
   V* all = work_[thread];
+  if (layout_.shape == Shape::any) {
+    if constexpr (packs) {
+      PackedFactors(stored(index).data(), terms).unpack(size, all);
+      return all;
+    }
+    return stored(index).data();
+  }
   if (is_uniform()) {
     for (int q = 0; q < size; ++q) {
       std::copy_n(stored(index).data(), terms, all + q * terms);

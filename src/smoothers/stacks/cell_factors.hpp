@@ -49,10 +49,12 @@ public:
   }
 
 private:
+  static constexpr bool packs = std::is_same_v<T, float>;
+
   enum class Shape {
     affine,    ///< The factors at one point.
-    trilinear, ///< The mapping, a and c. Computing G takes as long as reading it would.
-    any,       ///< The factors at each point.
+    trilinear, ///< The mapping, a and c. In double precision, reading G would take as long.
+    any,       ///< The factors at each point; in single precision, as PackedFactors.
   };
   /// Unless the shape is `any`, a and c follow it at each point if they vary.
   struct Layout {
@@ -68,6 +70,8 @@ private:
   [[nodiscard]] bool is_uniform() const { return layout_.size == std::size_t(terms_); }
   void write_cell(int cell, V* target, int lane) const;
   void write_points();
+  /// Stores the factors at each point, of the shape (points, terms).
+  void keep(std::size_t index, const V* factors);
 
   const Space& space_;
   Basis basis_;

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "base/lanes.hpp"
 #include "smoothers/preconditioner.hpp"
+#include "smoothers/stacks/layer_copies.hpp"
 #include "smoothers/stacks/stack_solver.hpp"
 
 namespace kronmg {
@@ -22,18 +22,8 @@ public:
                                             }),
         flops_(solver_.flops()),
         shares_(share_out(batches.first_layers(), space_.context().threads)),
-        cells_(space_.context(), batches.tallest() * size_),
-        turned_(space_.context(), 2 * lanes * size_), borrowed_(stacks_.slots().remote() * size_),
-        orders_(frame_numbers * size_) {
-    Frame frame;
-    do {
-      for (frame.flips = 0; frame.flips < 1 << space_.dim(); ++frame.flips) {
-        frame.for_each_entry(space_.dim(), space_.basis().n, [&](int viewed, int own) {
-          orders_[frame_number(frame) * size_ + viewed] = own;
-        });
-      }
-    } while (std::next_permutation(frame.axis.begin(), frame.axis.begin() + space_.dim()));
-  }
+        cells_(space_.context(), batches.tallest() * size_), copies_(space_, batches),
+        borrowed_(stacks_.slots().remote() * size_) {}
 
   void stream(const T* b, T* x, const Use& use) override {
     const ScopedRegion region(space_.context().profile, Region::local_solvers, space_.level());
@@ -56,7 +46,6 @@ public:
 
 private:
   static constexpr int lanes = native_lanes<T>;
-  static constexpr int frame_numbers = 64;
 
   template <class U>
   U* locate(U* vector, int slot) {
@@ -78,96 +67,20 @@ private:
     }
   }
 
-  /// The frame of a layer's cells, if they all have the same.
-  [[nodiscard]] std::optional<Frame> common_frame(std::size_t batch, int layer) const {
-    const Frame& first = batches_.cell(batch, 0, layer).frame;
-    for (int lane = 1; lane < lanes; ++lane) {
-      if (batches_.cell(batch, lane, layer).frame != first) {
-        return std::nullopt;
-      }
-    }
-    return first;
-  }
-
-  /// The cell's own index for each of the stack's.
-  [[nodiscard]] const int* order(const Frame& frame) const {
-    return &orders_[frame_number(frame) * size_];
-  }
-  static int frame_number(const Frame& frame) {
-    return (frame.axis[0] * 3 + frame.axis[1]) * 8 + frame.flips;
-  }
-
-  void read_layer(std::size_t batch, int layer, const T* b, Simd<T>* cells, int thread) {
-    const auto size = static_cast<int>(size_);
-    const Frame shared = common_frame(batch, layer).value_or(Frame{});
-    LanePointers<const T> sources{};
-    for (int lane = 0; lane < lanes; ++lane) {
-      const Link<int>& member = batches_.cell(batch, lane, layer);
-      sources[lane] = locate(b, member.cell);
-      if (member.frame != shared) {
-        T* __restrict copy = turned_[thread] + lane * size;
-        const T* __restrict source = std::exchange(sources[lane], copy);
-        const int* own = order(member.frame);
-        KRONMG_UNROLL
-        for (int i = 0; i < size; ++i) {
-          copy[i] = source[own[i]];
-        }
-      }
-    }
-    auto* unturned = reinterpret_cast<Simd<T>*>(turned_[thread]);
-    gather_lanes<T>(sources, 0, size, shared.is_identity() ? cells : unturned);
-    const int* own = order(shared);
-    for (int i = 0; i < (shared.is_identity() ? 0 : size); ++i) {
-      cells[i] = unturned[own[i]];
-    }
-  }
-
-  void write_layer(std::size_t batch, int layer, const Simd<T>* cells, T* x, int thread) {
-    const auto size = static_cast<int>(size_);
-    const Frame shared = common_frame(batch, layer).value_or(Frame{});
-    if (!shared.is_identity()) {
-      auto* __restrict unturned = reinterpret_cast<Simd<T>*>(turned_[thread]) + size;
-      const int* own = order(shared);
-      for (int i = 0; i < size; ++i) {
-        unturned[own[i]] = cells[i];
-      }
-      cells = unturned;
-    }
-    LanePointers<T> targets{};
-    std::array<const Link<int>*, lanes> turned{};
-    for (int lane = 0; lane < lanes; ++lane) {
-      const auto stack = batches_.stack(batch, lane);
-      targets[lane] = turned_[thread] + lane * size;
-      if (layer < std::ssize(stack) && stack[layer].frame == shared) {
-        targets[lane] = locate(x, stack[layer].cell);
-      } else if (layer < std::ssize(stack)) {
-        turned[lane] = &stack[layer];
-      }
-    }
-    scatter_lanes<T>(cells, size, nullptr, targets);
-    for (int lane = 0; lane < lanes; ++lane) {
-      if (turned[lane] != nullptr) {
-        T* __restrict target = locate(x, turned[lane]->cell);
-        const T* __restrict source = targets[lane];
-        const int* own = order(turned[lane]->frame);
-        KRONMG_UNROLL
-        for (int i = 0; i < size; ++i) {
-          target[own[i]] = source[i];
-        }
-      }
-    }
-  }
-
   void solve(std::size_t batch, const T* b, T* x, const Use& use, int thread) {
     for (int layer = 0; layer < batches_.height(batch); ++layer) {
-      read_layer(batch, layer, b, cells_[thread] + layer * size_, thread);
+      copies_.read(
+          batch, layer, [&](int slot) { return locate(b, slot); }, cells_[thread] + layer * size_,
+          thread);
       prefetch(batch, layer, x);
     }
     Lookahead ahead;
     solver_.solve(batch, cells_[thread], ahead, thread);
     for (int layer = 0; layer < batches_.height(batch); ++layer) {
       prefetch(batch + 1, layer, b);
-      write_layer(batch, layer, cells_[thread] + layer * size_, x, thread);
+      copies_.write(
+          batch, layer, cells_[thread] + layer * size_, [&](int slot) { return locate(x, slot); },
+          thread);
       for (int lane = 0; lane < lanes; ++lane) {
         const auto stack = batches_.stack(batch, lane);
         if (layer < std::ssize(stack) && stack[layer].cell < space_.cells()) {
@@ -185,9 +98,8 @@ private:
   double flops_;
   std::vector<std::vector<std::size_t>> shares_;
   PerThread<Simd<T>> cells_;
-  PerThread<T> turned_;
+  LayerCopies<T> copies_;
   Buffer<T> borrowed_; ///< The residuals of other ranks' cells, and then their corrections.
-  Buffer<int> orders_;
 };
 
 } // namespace kronmg

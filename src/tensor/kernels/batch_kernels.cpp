@@ -2,6 +2,7 @@
 
 #include "tensor/kernels/batch_lines.hpp"
 #include "tensor/kernels/even_odd.hpp"
+#include "tensor/kernels/line_tiles.hpp"
 
 #include <algorithm>
 #include <utility>
@@ -15,32 +16,51 @@ struct Kernels {
   using Index = std::ptrdiff_t;
   using Line = V[N > 0 ? N : max_degree + 1];
 
+  /// Transforms N lines, and makes their axis the slowest of a plane.
+  template <bool Transposed, LineLayout In>
+  KRONMG_INLINE static void transform_plane(const V* matrix, const V* in, V* out) {
+    LineTiles<V, N, N>::template multiply<N, Transposed ? LineLayout{1, N} : LineLayout{N, 1}, In>(
+        matrix, in, []<int Entries>() {},
+        [=](Index line, int i, V sum) KRONMG_INLINE_LAMBDA { out[i * N + line] = sum; });
+  }
+
   template <bool Transposed>
-  static void transform(int size, const V* __restrict matrices, V* __restrict u, Lookahead& ahead) {
-    const int n = N > 0 ? N : size;
-    for_each_axis<Dim>([&]<int Axis>() KRONMG_INLINE_LAMBDA {
-      const V* matrix = matrices + Axis * n * n;
-      for_each_line<Dim, Axis>(n, &ahead,
-                               [&](Index start, Index stride, Index /*line*/) KRONMG_INLINE_LAMBDA {
-                                 Line sums;
-                                 KRONMG_UNROLL
-                                 for (int i = 0; i < n; ++i) {
-                                   sums[i] = matrix[Transposed ? i : i * n] * u[start];
-                                 }
-                                 KRONMG_UNROLL
-                                 for (int j = 1; j < n; ++j) {
-                                   const V entry = u[start + j * stride];
-                                   KRONMG_UNROLL
-                                   for (int i = 0; i < n; ++i) {
-                                     sums[i] += matrix[Transposed ? j * n + i : i * n + j] * entry;
-                                   }
-                                 }
-                                 KRONMG_UNROLL
-                                 for (int i = 0; i < n; ++i) {
-                                   u[start + i * stride] = sums[i];
-                                 }
-                               });
-    });
+  static void transform(int n, const V* matrices, V* u, Lookahead& ahead) {
+    if constexpr (N == 0) {
+      for_each_axis<Dim>([&]<int Axis>() {
+        const V* matrix = matrices + Axis * n * n;
+        for_each_line<Dim, Axis>(n, &ahead, [&](Index start, Index stride, Index /*line*/) {
+          Line sums;
+          for (int j = 0; j < n; ++j) {
+            for (int i = 0; i < n; ++i) {
+              const V term = matrix[Transposed ? j * n + i : i * n + j] * u[start + j * stride];
+              sums[i] = j > 0 ? sums[i] + term : term;
+            }
+          }
+          for (int i = 0; i < n; ++i) {
+            u[start + i * stride] = sums[i];
+          }
+        });
+      });
+    } else {
+      V plane[N * N];
+      _Pragma("GCC unroll 1") for (Index z = 0; z < (Dim == 3 ? N : 1); ++z) {
+        ahead.fetch();
+        transform_plane<Transposed, LineLayout{N, 1}>(matrices, u + z * N * N, plane);
+        ahead.fetch();
+        transform_plane<Transposed, LineLayout{N, 1}>(matrices + N * N, plane, u + z * N * N);
+      }
+      _Pragma("GCC unroll 1") for (Index y = 0; y < (Dim == 3 ? N : 0); ++y) {
+        ahead.fetch();
+        transform_plane<Transposed, LineLayout{1, N * N}>(matrices + 2 * N * N, u + y * N, plane);
+        _Pragma("GCC unroll 1") for (Index z = 0; z < N; ++z) {
+          KRONMG_UNROLL
+          for (int x = 0; x < N; ++x) {
+            u[(z * N + y) * N + x] = in_register(plane[z * N + x]);
+          }
+        }
+      }
+    }
   }
 
   static V* resize(int size, int rows, const T* __restrict matrix, V* u, V* scratch) {
@@ -135,12 +155,6 @@ struct Kernels {
   }
 };
 
-template <class T, int... Lane>
-KRONMG_INLINE Simd<T> gather_one(const T* x, const int* slots,
-                                 std::integer_sequence<int, Lane...> /*lanes*/) {
-  return Simd<T>{x[slots[Lane]]...};
-}
-
 } // namespace
 
 template <class T>
@@ -157,28 +171,6 @@ BatchKernels<T> BatchKernels<T>::for_cells(int dim, int n) {
   return dispatch_size<largest_batch_size>(n, [dim]<int N>() {
     return dim == 2 ? Kernels<T, 2, N>::table() : Kernels<T, 3, N>::table();
   });
-}
-
-template <class T>
-void BatchKernels<T>::gather(const T* __restrict x, const int* __restrict slots, int size,
-                             V* __restrict batch) {
-  constexpr int lanes = native_lanes<T>;
-#pragma GCC unroll 4
-  for (std::ptrdiff_t i = 0; i < size; ++i) {
-    batch[i] = gather_one(x, slots + i * lanes, std::make_integer_sequence<int, lanes>{});
-  }
-}
-
-template <class T>
-void BatchKernels<T>::scatter_add(const V* __restrict batch, const int* __restrict slots, int size,
-                                  T* __restrict x) {
-  const T* values = reinterpret_cast<const T*>(batch);
-  for (const T* end = values + size * native_lanes<T>; values != end;) {
-    KRONMG_UNROLL
-    for (int lane = 0; lane < native_lanes<T>; ++lane) {
-      x[*slots++] += *values++;
-    }
-  }
 }
 
 template struct StiffnessTables<float>;

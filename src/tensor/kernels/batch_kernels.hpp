@@ -43,10 +43,6 @@ struct BatchKernels {
   V (*derive)(int n, const StiffnessTables<T>& tables, T sign, V* u, V* gradient, Lookahead& ahead);
   void (*integrate)(int n, const StiffnessTables<T>& tables, const V* gradient, V* u,
                     Lookahead& ahead);
-
-  /// batch[i][lane] = x[slots[i lanes + lane]] for i < size, and the transpose, which adds.
-  static void gather(const T* x, const int* slots, int size, V* batch);
-  static void scatter_add(const V* batch, const int* slots, int size, T* x);
 };
 
 } // namespace kronmg

@@ -1,6 +1,7 @@
 #include "tensor/kernels/weighing_kernels.hpp"
 
 #include "base/simd_vector.hpp"
+#include "tensor/kernels/packed_factors.hpp"
 
 namespace kronmg {
 namespace {
@@ -19,16 +20,39 @@ void weigh(const Weighing<T> weighing, const V* __restrict factors, int stride, 
     if (weighing.diffusions != nullptr) {
       slope = slope.times(weighing.diffusions[q]);
     }
-    Vec<V, Dim>::of([&](int i) KRONMG_INLINE_LAMBDA {
-      return slope.dot(Vec<V, Dim>::of([&](int j) KRONMG_INLINE_LAMBDA {
-        return factors[j <= i ? i * (i + 1) / 2 + j : j * (j + 1) / 2 + i];
-      }));
-    }).store(gradient + q * Dim);
-    u[q] = weighing.ones != nullptr ? react(weighing, q, factors[Dim * (Dim + 1) / 2], u[q]) : V{};
+    multiply(factors, slope).store(gradient + q * Dim);
+    u[q] = weighing.ones != nullptr ? react(weighing, q, factors[triangle_size(Dim)], u[q]) : V{};
+  }
+}
+
+template <int Dim, bool Reacts, class V>
+void weigh_packed(const Weighing<float> weighing, const V* __restrict packed, int points,
+                  V* __restrict u, V* __restrict gradient) {
+  constexpr int terms = triangle_size(Dim) + (Reacts ? 1 : 0);
+  const PackedFactors factors(packed, terms);
+  for (int q = 0; q < points; ++q, gradient += Dim) {
+    V here[terms];
+    KRONMG_UNROLL
+    for (int term = 0; term < terms; ++term) {
+      here[term] = factors.at(q, term);
+    }
+    const auto slope =
+        Vec<V, Dim>::of([&](int a) KRONMG_INLINE_LAMBDA { return in_register(gradient[a]); });
+    multiply(here, slope).store(gradient);
+    u[q] = Reacts ? react(weighing, q, here[terms - 1], u[q]) : V{};
   }
 }
 
 } // namespace
+
+template <class T>
+void Weighing<T>::by_packed_factors(int dim, const V* packed, int points, V* u,
+                                    V* gradient) const requires std::is_same_v<T, float> {
+  const auto kernel = ones != nullptr
+                          ? (dim == 2 ? weigh_packed<2, true, V> : weigh_packed<3, true, V>)
+                          : (dim == 2 ? weigh_packed<2, false, V> : weigh_packed<3, false, V>);
+  kernel(*this, packed, points, u, gradient);
+}
 
 template <class T>
 void Weighing<T>::by_factors(int dim, const V* factors, int stride, int points, V* u,
@@ -41,8 +65,9 @@ void Weighing<T>::by_factors(int dim, const V* factors, int stride, int points, 
 /// p = sum_j g_j N_j.  Both sums need only N_0 and two products with t_0, which a line along x
 /// keeps.
 template <class T>
-void Weighing<T>::by_trilinear_map(const V* __restrict map, std::span<const T> points,
-                                   V* __restrict u, V* __restrict gradient) const {
+void Weighing<T>::by_trilinear_map(
+    const V* __restrict map, std::span<const T> points, V* __restrict u,
+    V* __restrict gradient) const requires std::is_same_v<T, double> {
   using Vector = Vec<V, 3>;
   const Weighing weighing = *this;
   const auto of = [&](int monomial)
