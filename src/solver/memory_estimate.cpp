@@ -90,11 +90,14 @@ double method_bytes(const Equation& equation, const Plan& plan, const LevelPlan&
 }
 
 /// What a rank with so many cells of a level keeps for each unknown of a ghost.
-double ghost_entry_bytes(const Plan& plan, const LevelPlan& level, double cells, int dim) {
+double ghost_entry_bytes(const Equation& equation, const Plan& plan, const LevelPlan& level,
+                         double cells) {
+  const int dim = equation.dim();
   const double number = plan.options.precision == Precision::mixed ? 4 : 8;
   const bool finest = &level == &plan.levels.front();
-  const double in_vectors = 3 * (number + (finest && !takes_one_step(plan) ? 8 : 0));
-  const double in_messages = finest ? 2 * number : 0;
+  const double for_residual = finest && equation.is_separable() ? 8 : 0; // It takes whole cells.
+  const double in_vectors = 3 * (number + (finest && !takes_one_step(plan) ? 8 : 0)) + for_residual;
+  const double in_messages = finest ? 2 * std::max(number, for_residual) : 0;
   if (level.method != LevelMethod::thin_sweeps && level.method != LevelMethod::named_smoother) {
     return in_vectors + in_messages;
   }
@@ -119,8 +122,9 @@ double level_bytes(const Equation& equation, const Plan& plan, const LevelPlan& 
                     (krylov_vectors(equation, plan) + (equation.is_singular() ? 2 : 0)) +
                 (has_own_matrix ? operator_bytes_per_cell<double>(equation, level.degree) : 0);
   }
-  return cells * per_cell +
-         ghosts * cell_size * ghost_entry_bytes(plan, level, cells, equation.dim());
+  constexpr double tables_and_scratch = 250e3; // by a heap profile, at degree 3
+  return (cells > 0 ? tables_and_scratch : 0) + cells * per_cell +
+         ghosts * cell_size * ghost_entry_bytes(equation, plan, level, cells);
 }
 
 double library_growth_bytes(int ranks) { return ranks > 1 ? 6e6 : 3e6; }
