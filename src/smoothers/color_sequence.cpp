@@ -8,15 +8,16 @@ namespace kronmg {
 
 ColorSequence::ColorSequence(SweepOrder order, int colors) : after(colors) {
   std::iota(after.begin(), after.end(), 0);
-  if (order == SweepOrder::split || order == SweepOrder::split_and_closed) {
+  if (order != SweepOrder::repeated && order != SweepOrder::symmetric) {
     // Colours 2 t and 2 t + 1 make up the tiling that is shifted in the directions of t's bits. In
     // 3D, the four tilings of even parity have every edge inside a patch, and so do the other four.
     std::stable_partition(after.begin(), after.end(),
                           [](unsigned color) { return std::popcount(color / 2) % 2 == 0; });
-    const auto first_tiling = after.begin() + std::min(2, colors);
-    before.assign(after.begin(), first_tiling);
-    std::rotate(after.begin(), first_tiling, after.end());
-    after.resize(order == SweepOrder::split ? after.size() - before.size() : after.size());
+    const auto split =
+        after.begin() + (order == SweepOrder::all_before ? colors : std::min(2, colors));
+    before.assign(after.begin(), split);
+    std::rotate(after.begin(), split, after.end());
+    after.resize(after.size() - (order == SweepOrder::split_and_closed ? 0 : before.size()));
     return;
   }
   before = after;

@@ -9,6 +9,7 @@ enum class SweepOrder {
   symmetric,        ///< All before, and all in reverse after.
   split,            ///< Each colour once: a few before, and the rest after.
   split_and_closed, ///< And those few again at the end.
+  all_before,       ///< Each colour once, and none after.
 };
 
 /// The colours that a multiplicative smoother takes, in order.

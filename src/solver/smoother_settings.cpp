@@ -51,6 +51,9 @@ SweepOrder thin_sweep_order(const Space& space, const SolverOptions& options) {
   if (options.krylov == Krylov::cg) {
     return SweepOrder::symmetric;
   }
+  if (options.full_multigrid) { // An interpolated start has rough errors, which would alias.
+    return SweepOrder::all_before;
+  }
   // At high degrees, one more tiling often saves the third iteration.
   return space.degree() >= 7 ? SweepOrder::split_and_closed : SweepOrder::split;
 }
