@@ -21,6 +21,7 @@ public:
     double curvature;    ///< p . A p, up to a positive factor. Unless positive, no step was taken.
     double norm;         ///< Of the new residual.
     bool halted = false; ///< If so, no step was taken.
+    bool was_start = false; ///< If so, Preconditioner::start stood for M^-1.
   };
   /// The square of a norm, for (entries of a block, their count, thread).
   using SquaredNorm = std::function<double(const P*, std::size_t, int)>;
@@ -45,8 +46,12 @@ public:
   [[nodiscard]] double last_length() const { return length_; }
 
   /// Adds the next step to x, unless some rank asks to `halt`. It takes three reductions.
-  Step step(T* x, bool halt = false) {
-    if (preconditioner_ != nullptr) {
+  /// After a step along the preconditioner's start, which it `may_start` with, it begins anew.
+  Step step(T* x, bool halt = false, bool may_start = false) {
+    const bool starts = may_start && preconditioner_->has_own_start();
+    if (starts) {
+      preconditioner_->start(input_.get(), output_.get());
+    } else if (preconditioner_ != nullptr) {
       preconditioner_->apply(input_.get(), output_.get());
     }
     const std::optional<double> product =
@@ -65,6 +70,8 @@ public:
       });
       step.norm = norm_;
     }
+    step.was_start = starts;
+    curvature_ = starts ? 0 : curvature_;
     return step;
   }
 

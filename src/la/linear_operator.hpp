@@ -36,6 +36,10 @@ public:
   virtual ~Preconditioner() = default;
   /// x = an approximation of A^-1 b.
   virtual void apply(const T* b, T* x) = 0;
+  /// The same for a whole right-hand side, which is smoother than a residual. If it has a way of
+  /// its own, that need not be symmetric.
+  virtual void start(const T* b, T* x) { apply(b, x); }
+  [[nodiscard]] virtual bool has_own_start() const { return false; }
 };
 
 } // namespace kronmg

@@ -35,11 +35,12 @@ struct Smoothing {
   double growth;
   double range;
   double least_bound; ///< Of the largest eigenvalue.
+  int corrections;    ///< At the end of the cycle's start.
 };
 /// Exact cell solves double a jump. Where only a few are that exact, Lanczos steps miss them.
-constexpr Smoothing discontinuous_smoothing = {2.2, 0.6, 2, 2};
+constexpr Smoothing discontinuous_smoothing = {2.2, 0.6, 2, 2, 0};
 /// Continuous levels are cheaper, and do more.
-constexpr Smoothing continuous_smoothing = {1.9, 0.96, 2.2, 0};
+constexpr Smoothing continuous_smoothing = {1.9, 0.96, 2.2, 0, 1};
 
 constexpr int smoother_vectors = Chebyshev<double>::vectors - 1; ///< As their inner methods stream.
 
@@ -180,7 +181,8 @@ private:
     const ChebyshevSteps steps = {{largest / (smoothing.range * degree * degree), largest}, degree};
     pool.trim(smoother_vectors);
     auto& smoother = parts_.make<Chebyshev<T>>(matrix, inner, pool, steps, level);
-    return parts_.make<VCycle<T>>(matrix, pool, smoother, prolongation, below);
+    return parts_.make<VCycle<T>>(matrix, pool, smoother, prolongation, below,
+                                  smoothing.corrections);
   }
 
   const HybridSettings& settings_;

@@ -3,6 +3,8 @@
 #include "la/vector_pool.hpp"
 #include "smoothers/preconditioner.hpp"
 
+#include <optional>
+
 namespace kronmg {
 
 /// The map P from a coarse level's vectors to a fine one's.
@@ -23,24 +25,48 @@ class VCycle final : public Preconditioner<T> {
 public:
   static constexpr int coarse_vectors = 2;
 
-  /// It takes one vector from the pool, while the smoother holds none.
+  /// It takes one vector from the pool, while the smoother holds none. It has its own start if it
+  /// is told how many more `corrections` end that.
   VCycle(LinearOperator<T>& matrix, VectorPool<T>& pool, Relaxation<T>& smoother,
-         Prolongation<T>& prolongation, Preconditioner<T>& below)
+         Prolongation<T>& prolongation, Preconditioner<T>& below,
+         std::optional<int> corrections = std::nullopt)
       : matrix_(matrix), pool_(pool), smoother_(smoother), prolongation_(prolongation),
-        below_(below), coarse_b_(make_vector<T>(prolongation.coarse_shape())),
+        below_(below), corrections_(corrections),
+        coarse_b_(make_vector<T>(prolongation.coarse_shape())),
         coarse_x_(make_vector<T>(prolongation.coarse_shape())) {
     pool.reserve(1);
   }
 
   void apply(const T* b, T* x) override {
     smoother_.apply(b, x);
+    correct_and_smooth(b, x);
+  }
+
+  /// Nested iteration. Smoothing from zero would add rough errors that a smooth b does not have.
+  void start(const T* b, T* x) override {
+    if (!corrections_) {
+      apply(b, x);
+      return;
+    }
+    prolongation_.restrict_to(b, coarse_b_.data());
+    below_.start(coarse_b_.data(), coarse_x_.data());
+    set_zero(matrix_.shape(), x);
+    prolongation_.prolongate_and_add(coarse_x_.data(), x);
+    smoother_.improve(b, x);
+    for (int i = 0; i < *corrections_; ++i) {
+      correct_and_smooth(b, x);
+    }
+  }
+  [[nodiscard]] bool has_own_start() const override { return corrections_.has_value(); }
+
+private:
+  void correct_and_smooth(const T* b, T* x) {
     restrict_residual(b, x);
     below_.apply(coarse_b_.data(), coarse_x_.data());
     prolongation_.prolongate_and_add(coarse_x_.data(), x);
     smoother_.improve(b, x);
   }
 
-private:
   void restrict_residual(const T* b, T* x) {
     const auto residual = pool_.take();
     matrix_.apply(x, b, residual.get());
@@ -52,6 +78,7 @@ private:
   Relaxation<T>& smoother_;
   Prolongation<T>& prolongation_;
   Preconditioner<T>& below_;
+  std::optional<int> corrections_;
   Buffer<T> coarse_b_;
   Buffer<T> coarse_x_;
 };
@@ -67,6 +94,11 @@ public:
     const ScopedRegion region(profile_, region_, level_);
     inner_.apply(b, x);
   }
+  void start(const T* b, T* x) override {
+    const ScopedRegion region(profile_, region_, level_);
+    inner_.start(b, x);
+  }
+  [[nodiscard]] bool has_own_start() const override { return inner_.has_own_start(); }
 
 private:
   Profile& profile_;

@@ -62,10 +62,16 @@ bool direct_wins(const Plan& plan, const LevelPlan& level, double work) {
   return direct.work + direct.setup_work / solves_per_setup < work;
 }
 
-/// Whether all vertices are regular, and no patch straddles a change of a.
+/// Whether all vertices are regular, no patch straddles a change of a, and boxes fit the patches.
+/// Beyond this distortion the patches on the trees' faces must be damped. After one refinement
+/// those are nearly all, and in 3D the hybrid cycle then solves 1.3 to 1.6 times as fast.
 bool suits_patches(const Equation& equation) {
+  constexpr double largest_distortion = 0.2;
+  const auto& lattice = equation.coarse().lattice;
   return equation.is_separable() ||
-         (equation.coarse().lattice && equation.is_piecewise_constant() && !equation.has_tensor());
+         (lattice && equation.is_piecewise_constant() && !equation.has_tensor() &&
+          (lattice->distortion <= largest_distortion || equation.levels() > 1 ||
+           equation.dim() == 2));
 }
 
 /// Lists the levels of thin sweeps, and returns the one below them.

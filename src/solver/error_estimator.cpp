@@ -13,10 +13,8 @@ ErrorEstimate ErrorEstimator::estimate(const Iterate& iterate, const ErrorClues&
                                    system_.mean_error(iterate.b, iterate.x));
   ErrorEstimate result{0, values.spread(), values.magnitude()};
   const bool preconditioned = options_.smoother != Smoother::none;
-  // Steps do not show the rounding errors that they pile up. Those grow with the offset of u, and
-  // reach this share of it beside a stiff Robin term.
-  constexpr double piled_up = 1e-7;
-  const bool resolves = clues.residual_norm || goal * result.spread > piled_up * result.magnitude;
+  const bool resolves =
+      clues.residual_norm || steps_resolve(goal * result.spread, result.magnitude);
   if (preconditioned && clues.extrapolated && resolves &&
       is_well_below(*clues.extrapolated, goal * result.spread)) {
     result.error = std::max(*clues.extrapolated, at_least);

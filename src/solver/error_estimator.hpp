@@ -21,6 +21,10 @@ struct ErrorEstimate {
 /// Whether an extrapolated error is small enough to be trusted.
 inline bool is_well_below(double extrapolated, double goal) { return extrapolated < goal / 3; }
 
+/// Whether steps can show an error as small as `goal`. They miss the rounding errors that they pile
+/// up, which grow with the offset of u, and reach 1e-7 of it beside a stiff Robin term.
+inline bool steps_resolve(double goal, double magnitude) { return goal > 1e-7 * magnitude; }
+
 /// Measures what the residual does not tell. All is collective.
 class ErrorEstimator {
 public:

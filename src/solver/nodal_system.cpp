@@ -227,7 +227,9 @@ private:
     ErrorClues clues;
     for (bool going = convergence.start(iterate.residual_norm / iterate.b_norm); going;) {
       const double before = cg.norm();
-      const auto step = cg.step(correction, convergence.wants_to_halt());
+      const bool is_first = iterate.is_zero && convergence.iterations() == 0;
+      const auto step = cg.step(correction, convergence.wants_to_halt(),
+                                is_first && !plan_.options.full_multigrid);
       if (step.halted) {
         break;
       }
@@ -237,7 +239,9 @@ private:
         convergence.give_up(step.curvature <= 0 ? SolveStatus::indefinite : SolveStatus::diverged);
         return {};
       }
-      record.add(step.alpha, step.energy, step.norm / before);
+      if (!step.was_start) {
+        record.add(step.alpha, step.energy, step.norm / before);
+      }
       if (plan_.options.full_multigrid) {
         clues.steps.push_back(std::abs(cg.last_length()) * l2_norm(space_, cg.last_direction()));
       }
@@ -259,17 +263,19 @@ private:
     return clues;
   }
 
-  /// Whether the stopping rule would spend a cycle on its estimate. A step costs hardly more.
+  /// Whether a step may spare the stopping rule a cycle for its estimate. It costs hardly more.
   bool leaves_doubt(const ErrorClues& clues, const Iterate& iterate,
                     const double* correction) const {
     const SolverOptions& options = plan_.options;
     if (!clues.extrapolated || options.smoother != Smoother::automatic || options.full_multigrid) {
       return false;
     }
-    const double spread =
-        value_range(space_, correction, InBasis::working).spread() +
-        (iterate.is_zero ? 0 : value_range(space_, iterate.x, InBasis::nodal).spread());
-    return !is_well_below(*clues.extrapolated, StoppingRule::error_goal(options) * spread);
+    const ValueRange change = value_range(space_, correction, InBasis::working);
+    const ValueRange start =
+        iterate.is_zero ? ValueRange{} : value_range(space_, iterate.x, InBasis::nodal);
+    const double goal = StoppingRule::error_goal(options) * (change.spread() + start.spread());
+    return steps_resolve(goal, change.magnitude() + start.magnitude()) &&
+           !is_well_below(*clues.extrapolated, goal);
   }
 
   /// y = A x in the working basis; then the sum of finish(start, cells, thread) over batches.

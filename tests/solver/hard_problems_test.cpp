@@ -63,10 +63,17 @@ TEST(IterationBounds, SmoothCoefficient) {
 }
 
 TEST(IterationBounds, DistortedBox) {
-  expect_at_most({7.7, 5.3, 7.7}, {Box{.cells = {5, 5, 5}, .distortion = 0.25}});
+  expect_at_most({6.8, 6.6, 6.3}, {Box{.cells = {5, 5, 5}, .distortion = 0.25}});
+  expect_at_most({6.8, 4.1, 5.8}, {Box{.cells = {5, 5, 5}, .distortion = 0.2}}); // Refined: sweeps
 }
 
-TEST(IterationBounds, CurvedBlocks) { expect_at_most({7.6, 7.9, 7.7}, {Disk{}, 3}); }
+TEST(IterationBounds, CurvedBlocks) { expect_at_most({5.7, 6, 6.6}, {Disk{}, 3}); }
+
+TEST(IterationBounds, TheFirstStepForASmoothSourceGainsTwoDigits) {
+  Solver solver(MPI_COMM_WORLD, {Disk{}, 3}, {.source = 1.0});
+  std::vector<double> x(solver.local_size());
+  EXPECT_LT(solver.solve(solver.right_hand_side(), x).history.at(1), 0.01);
+}
 
 TEST(IterationBounds, CurvedWallLayers) {
   const auto around_a_cylinder = [](double growth) {
@@ -85,7 +92,7 @@ TEST(IterationBounds, ThinCellsInClosedRings) {
 }
 
 TEST(IterationBounds, SplitTetrahedra) {
-  expect_at_most({8.2, 8.6, 9.7}, {read_gmsh(source_folder() / "inputs/meshes/wedge.msh")});
+  expect_at_most({8.2, 7.9, 9}, {read_gmsh(source_folder() / "inputs/meshes/wedge.msh")});
 }
 
 /// Six layers along x, through which a step in the cells' widths swings from side to side.
@@ -99,8 +106,8 @@ CellList kershaw(double epsilon) {
 }
 
 TEST(IterationBounds, KershawMeshes) {
-  expect_at_most({10.7, 11.1, 14.5}, {kershaw(0.3)});
-  expect_at_most({18.4, 20.4, 31.8}, {kershaw(0.05)});
+  expect_at_most({10.7, 10.4, 14.5}, {kershaw(0.3)});
+  expect_at_most({18.4, 19.2, 31.8}, {kershaw(0.05)});
 }
 
 TEST(IterationBounds, ADiskInOneBlock) {
@@ -109,12 +116,12 @@ TEST(IterationBounds, ADiskInOneBlock) {
     const double y = 2 * p[1] - 1;
     return {x * std::sqrt(1 - y * y / 2), y * std::sqrt(1 - x * x / 2)};
   };
-  expect_at_most({8.9, 9.2, 14.1}, {mapped(lattice(2, {24, 24}), onto_disk), 1});
+  expect_at_most({8, 8.6, 13.2}, {mapped(lattice(2, {24, 24}), onto_disk), 1});
 }
 
 TEST(IterationBounds, SqueezedCellsInNoOrder) {
   const Box film{.dim = 2, .cells = {8, 8}, .size = {100, 1}, .distortion = 0.2};
-  expect_at_most({17, 24.4, 19.7}, {film, 1});
+  expect_at_most({17, 24.4, 19.5}, {film, 1});
 }
 
 TEST(IterationBounds, MaterialsThatChangeFromCellToCell) {
@@ -128,14 +135,14 @@ TEST(IterationBounds, MaterialsThatChangeFromCellToCell) {
   for (int cell = 0; cell < 125; ++cell) {
     rock.regions[random() % 7].members.push_back(cell);
   }
-  expect_at_most({10.2, 10.7, 12}, {rock}, problem);
+  expect_at_most({9.4, 10.5, 10.2}, {rock}, problem);
 }
 
 TEST(IterationBounds, ABubble) {
   const auto a = [](const Point& p) {
     return 1 / (0.001 + 0.4995 * (1 + std::tanh(50 * (std::hypot(p[0] - 0.45, p[1] - 0.4) - 0.2))));
   };
-  expect_at_most({10.3, 9.3, 10.7}, {Box{2}, 3},
+  expect_at_most({9.7, 8.4, 9.8}, {Box{2}, 3},
                  {.diffusion = a,
                   .source = [](const Point& p) { return std::cos(pi * p[0]); },
                   .boundaries = sides("NNNN")});
@@ -148,9 +155,9 @@ TEST(IterationBounds, JumpsInsideCells) {
     };
     return Problem{.diffusion = a, .source = 1.0};
   };
-  expect_at_most({10.4, 10.8, 13.7}, {Box{2}, 3}, inclusion(10));
-  expect_at_most({28.5, 31, 57}, {Box{2}, 3}, inclusion(1000));
-  expect_at_most({21.5, 23.9, 56}, {Box{2, {7, 5}}, 2}, inclusion(1000));
+  expect_at_most({9.6, 10.3, 12.5}, {Box{2}, 3}, inclusion(10));
+  expect_at_most({27.3, 26.1, 57}, {Box{2}, 3}, inclusion(1000));
+  expect_at_most({19, 23.9, 54.7}, {Box{2, {7, 5}}, 2}, inclusion(1000));
 }
 
 } // namespace
