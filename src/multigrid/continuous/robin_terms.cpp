@@ -1,15 +1,16 @@
 #include "multigrid/continuous/robin_terms.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 namespace kronmg {
 namespace {
 
-/// A node on a cell's surface, with its lumped area on each of the faces that it lies on.
+/// A node on a cell's surface, with its lumped area on the face across each axis, or none.
 struct SurfaceNode {
   int index;
-  int count = 0;
-  std::array<int, 3> faces{};
+  unsigned on_faces = 0; ///< As bits.
+  std::array<int, 3> faces = {0, 2, 4};
   std::array<double, 3> areas{};
 };
 
@@ -23,11 +24,12 @@ std::vector<SurfaceNode> surface_nodes(int dim, const std::vector<double>& weigh
     SurfaceNode node{index};
     for (int axis = 0; axis < dim; ++axis) {
       if (position[axis] == 0 || position[axis] == n - 1) {
-        node.faces[node.count] = 2 * axis + position[axis] / (n - 1);
-        node.areas[node.count++] = volume / weights[0];
+        node.faces[axis] += position[axis] / (n - 1);
+        node.on_faces |= 1U << node.faces[axis];
+        node.areas[axis] = volume / weights[0];
       }
     }
-    if (node.count > 0) {
+    if (node.on_faces != 0) {
       surface.push_back(node);
     }
   }
@@ -48,11 +50,8 @@ std::array<double, 6> step_energies(const Space& space, const Stacks& stacks, in
 }
 
 double at_node(const SurfaceNode& node, const std::array<double, 6>& by_face) {
-  double sum = 0;
-  for (int i = 0; i < node.count; ++i) {
-    sum += node.areas[i] * by_face[node.faces[i]];
-  }
-  return sum;
+  return node.areas[0] * by_face[node.faces[0]] + node.areas[1] * by_face[node.faces[1]] +
+         node.areas[2] * by_face[node.faces[2]];
 }
 
 } // namespace
@@ -65,48 +64,56 @@ std::vector<std::array<double, 6>> robin_terms(const Space& space, const Stacks&
   std::vector<std::array<double, 6>> terms(space.cells());
 
   // Over all cells at a node: the stacks' stiffness, and the energy of a step.
-  Buffer<double> stiffness(nodes.stored());
-  Buffer<double> energy(nodes.stored());
-  cells.for_each_cell(space.cells(), [&](int cell) {
-    terms[cell] = step_energies(space, stacks, cell, degree);
+  Buffer<double> all_stiffness(nodes.stored());
+  Buffer<double> all_energy(nodes.stored());
+  double* const stiffness = all_stiffness.data();
+  double* const energy = all_energy.data();
+  const int spare = nodes.spare();
+  cells.for_each_cell(space.cells(), [&, stiffness, energy, spare](int cell) {
+    const std::array<double, 6> steps = terms[cell] = step_energies(space, stacks, cell, degree);
+    const int* slots = nodes.of_cell(cell);
+    const double of_stack = stacks.stiffness(cell);
     for (const SurfaceNode& node : surface) {
-      if (const int slot = nodes.of_cell(cell)[node.index]; slot != nodes.spare()) {
-        stiffness[slot] += stacks.stiffness(cell);
-        energy[slot] += at_node(node, terms[cell]);
+      if (const int slot = slots[node.index]; slot != spare) {
+        stiffness[slot] += of_stack;
+        energy[slot] += at_node(node, steps);
       }
     }
   });
   for (const Spring& spring : nodes.springs()) {
-    if (spring.other != nodes.spare()) {
+    if (spring.other != spare) {
       energy[spring.slot] += spring.weight / 2;
       energy[spring.other] += spring.weight / 2;
     }
   }
-  for (double* sums : {stiffness.data(), energy.data()}) {
+  for (double* sums : {stiffness, energy}) {
     nodes.add_copies_to_owners(sums);
     nodes.update_copies(sums);
   }
 
-  space.context().parallel_for(terms.size(), [&](std::size_t index, int /*thread*/) {
+  space.context().parallel_for(terms.size(), [&, stiffness, energy, spare](std::size_t index,
+                                                                           int /*thread*/) {
     const auto cell = static_cast<int>(index);
-    const std::array<double, 6> steps = std::exchange(terms[cell], {});
+    const std::array<double, 6> steps = terms[cell];
+    const int* slots = nodes.of_cell(cell);
+    const double of_stack = stacks.stiffness(cell);
+    const unsigned joints = stacks.joints(cell);
+    std::array<double, 6> areas{}; // times the factors
     for (const SurfaceNode& node : surface) {
-      const int slot = nodes.of_cell(cell)[node.index];
-      const int last = node.count - 1;
-      const bool on_joint = stacks.is_joint(cell, node.faces[0]) ||
-                            stacks.is_joint(cell, node.faces[last / 2]) ||
-                            stacks.is_joint(cell, node.faces[last]);
-      const double own = (on_joint ? 2 : 1) * at_node(node, steps);
-      if (slot == nodes.spare() || own == 0) {
+      const int slot = slots[node.index];
+      const double cells_of_stack = (joints & node.on_faces) != 0 ? 2 : 1;
+      const double own = cells_of_stack * at_node(node, steps);
+      if (slot == spare || own == 0) {
         continue;
       }
-      const double share = (on_joint ? 2 : 1) * stacks.stiffness(cell) / stiffness[slot];
+      const double share = cells_of_stack * of_stack / stiffness[slot];
       const double factor =
           (1 - share) * (1 - share) + share * share * std::max(energy[slot] / own - 1, 0.0);
-      for (int i = 0; i < node.count; ++i) {
-        terms[cell][node.faces[i]] += factor * node.areas[i] * steps[node.faces[i]];
+      for (int axis = 0; axis < 3; ++axis) {
+        areas[node.faces[axis]] += factor * node.areas[axis];
       }
     }
+    std::ranges::transform(areas, steps, terms[cell].begin(), std::multiplies{});
     for (int face = 0; face < 2 * space.dim(); ++face) {
       if (space.mesh().links(cell)[face].is_boundary()) { // Lumping stiffens the springs so much.
         terms[cell][face] =

@@ -50,7 +50,7 @@ public:
         to_coefficients_(nodal_ ? basis.to_nodal : Matrix::identity(basis.n)), at_{solver.dim_,
                                                                                    basis.n},
         all_fits_(fits), fits_(solver.batches_.tallest() * at_.size()), shared_(at_.line_size()),
-        sums_(solver.modes_), grounded_(solver.modes_), ones_(basis.n), modes_(basis, at_) {}
+        grounded_(solver.modes_), ones_(basis.n), modes_(basis, at_) {}
 
   void build(std::size_t batch) {
     first_ = solver_.batches_.first_layers()[batch];
@@ -174,15 +174,16 @@ private:
         return static_cast<T>(std::sqrt(basis_.gauss.weights[q])) * line[at_.mass() + q];
       });
     }
-    solver_.add_eigenvalues_across(first_ + layer, sums_.data());
+    const V* values = solver_.eigenvalues(first_ + layer);
     for (int mode = 0; mode < solver_.modes_; ++mode) {
+      const V across = values[mode % n] + (at_.dim == 3 ? values[n + mode / n] : V{});
       V through{};
       V to_ground[2] = {};
       for (int j = 0; j < n; ++j) {
-        const V inverse = 1 / (modes_.value(j) + sums_[mode]);
+        const V inverse = 1 / (modes_.value(j) + across);
         through += loads[j] * inverse * loads[n + j];
-        to_ground[0] += loads[j] * inverse * ones_[j] * sums_[mode];
-        to_ground[1] += loads[n + j] * inverse * ones_[j] * sums_[mode];
+        to_ground[0] += loads[j] * inverse * ones_[j] * across;
+        to_ground[1] += loads[n + j] * inverse * ones_[j] * across;
       }
       if (layer == 0) {
         grounded_[mode] = through + to_ground[1];
@@ -205,7 +206,6 @@ private:
   const T* all_fits_;
   Buffer<V> fits_;
   Buffer<V> shared_;
-  Buffer<V> sums_;
   Buffer<V> grounded_; ///< For each mode, the conductance to the ground of all below a face.
   Buffer<V> ones_;     ///< Z^T M 1
   FitModes<T> modes_;
@@ -220,7 +220,7 @@ StackSolver<T>::StackSolver(const StackBatches& batches, const CellFactors<T>& f
     : batches_(batches), dim_(factors.space().dim()), n_(factors.basis().n),
       modes_(power(n_, dim_ - 1)), kernels_(BatchKernels<T>::for_cells(dim_, n_)),
       layers_(batches.layers() * dim_ * n_ * (n_ + 1)),
-      scratch_(factors.space().context(), (batches.tallest() + 2) * modes_) {
+      scratch_(factors.space().context(), (batches.tallest() + 1) * modes_) {
   std::size_t tall = 0;
   while (tall < batches.size() && batches.height(tall) > 1) {
     ++tall;

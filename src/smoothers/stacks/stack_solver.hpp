@@ -52,9 +52,9 @@ private:
   /// A layer of a tall batch has the loads of its lower and upper face, shape (2, n), and for the
   /// face above it the inverse pivot and the multiplier of each mode, shape (modes, 2).
   [[nodiscard]] V* joints(std::size_t index) { return &joints_[index * 2 * (n_ + modes_)]; }
-  /// sums[mode] = the sum of the eigenvalues across the stack.
-  void add_eigenvalues_across(std::size_t index, V* sums);
-  void join(std::size_t batch, V* cells, V* sums, V* faces);
+  /// N is n, or 0 for any.
+  template <int N>
+  void join(std::size_t batch, V* cells, V* faces);
 
   const StackBatches& batches_;
   int dim_;

@@ -42,7 +42,8 @@ public:
   [[nodiscard]] double stiffness_of_stack(std::size_t stack) const {
     return stack_stiffness_[stack];
   }
-  /// Whether a face of an owned cell joins it to the next cell of its stack.
+  /// The faces of an owned cell that join it to the next cell of its stack, as bits.
+  [[nodiscard]] unsigned joints(int cell) const { return joints_[cell]; }
   [[nodiscard]] bool is_joint(int cell, int face) const { return has_face(joints_[cell], face); }
   [[nodiscard]] bool stands_alone(int cell) const { return joints_[cell] == 0; }
   /// Whether both cells at a face of an owned cell are tied far more strongly to other stacks, as

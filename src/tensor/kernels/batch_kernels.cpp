@@ -24,23 +24,44 @@ struct Kernels {
         [=](Index line, int i, V sum) KRONMG_INLINE_LAMBDA { out[i * N + line] = sum; });
   }
 
+  /// In place, for any size.
+  template <bool Transposed, int Axis>
+  static void transform_lines(int n, const V* matrix, V* u, Lookahead& ahead) {
+    for_each_line<Dim, Axis>(n, &ahead, [&](Index start, Index stride, Index /*line*/) {
+      Line sums;
+      for (int i = 0; i < n; ++i) {
+        sums[i] = matrix[Transposed ? i : i * n] * u[start];
+      }
+      for (int j = 1; j < n; ++j) {
+        const V entry = u[start + j * stride];
+        KRONMG_UNROLL
+        for (int i = 0; i < n; ++i) {
+          sums[i] += matrix[Transposed ? j * n + i : i * n + j] * entry;
+        }
+      }
+      for (int i = 0; i < n; ++i) {
+        u[start + i * stride] = sums[i];
+      }
+    });
+  }
+
+  /// Row (y, z) of u becomes `row`, over the sums of the eigenvalues if `Divides`.
+  template <bool Divides>
+  KRONMG_INLINE static void put_row(int n, const V* values, Index y, Index z, const V* row, V* u) {
+    const V shift = !Divides ? V{} : Dim == 3 ? values[n + y] + values[2 * n + z] : values[n + y];
+    KRONMG_UNROLL
+    for (int x = 0; x < n; ++x) {
+      u[(z * n + y) * n + x] = Divides ? row[x] / (shift + values[x]) : in_register(row[x]);
+    }
+  }
+
   template <bool Transposed>
-  static void transform(int n, const V* matrices, V* u, Lookahead& ahead) {
+  static void transform(int size, const V* matrices, V* u, Lookahead& ahead) {
+    const int n = N > 0 ? N : size;
+    const V* values = matrices + Dim * n * n;
     if constexpr (N == 0) {
       for_each_axis<Dim>([&]<int Axis>() {
-        const V* matrix = matrices + Axis * n * n;
-        for_each_line<Dim, Axis>(n, &ahead, [&](Index start, Index stride, Index /*line*/) {
-          Line sums;
-          for (int j = 0; j < n; ++j) {
-            for (int i = 0; i < n; ++i) {
-              const V term = matrix[Transposed ? j * n + i : i * n + j] * u[start + j * stride];
-              sums[i] = j > 0 ? sums[i] + term : term;
-            }
-          }
-          for (int i = 0; i < n; ++i) {
-            u[start + i * stride] = sums[i];
-          }
-        });
+        transform_lines<Transposed, Axis>(n, matrices + Axis * n * n, u, ahead);
       });
     } else {
       V plane[N * N];
@@ -53,12 +74,14 @@ struct Kernels {
       _Pragma("GCC unroll 1") for (Index y = 0; y < (Dim == 3 ? N : 0); ++y) {
         ahead.fetch();
         transform_plane<Transposed, LineLayout{1, N * N}>(matrices + 2 * N * N, u + y * N, plane);
-        _Pragma("GCC unroll 1") for (Index z = 0; z < N; ++z) {
-          KRONMG_UNROLL
-          for (int x = 0; x < N; ++x) {
-            u[(z * N + y) * N + x] = in_register(plane[z * N + x]);
-          }
+        _Pragma("GCC unroll 4") for (Index z = 0; z < N; ++z) {
+          put_row<!Transposed>(N, values, y, z, plane + z * N, u);
         }
+      }
+    }
+    if constexpr (!Transposed && (N == 0 || Dim == 2)) {
+      for (int row = 0; row < power(n, Dim - 1); ++row) {
+        put_row<true>(n, values, row % n, row / n, u + row * n, u);
       }
     }
   }

@@ -28,9 +28,11 @@ struct BatchKernels {
   /// For cells with n coefficients in each direction.
   static BatchKernels for_cells(int dim, int n);
 
-  /// Applies, in place, a matrix for each direction and lane: shape (dim, n, n).
-  void (*transform)(int n, const V* matrices, V* u, Lookahead& ahead);
-  void (*transform_transposed)(int n, const V* matrices, V* u, Lookahead& ahead);
+  /// The two halves of a fast diagonalisation, in place. `modes` has a matrix Z^T for each
+  /// direction and lane, in the shape (dim, n, n), and then the eigenvalues, (dim, n). The first
+  /// applies Z^T and divides by the sum of the eigenvalues, and the second applies Z.
+  void (*solve_for_modes)(int n, const V* modes, V* u, Lookahead& ahead);
+  void (*from_modes)(int n, const V* modes, V* u, Lookahead& ahead);
 
   /// Applies one matrix, of shape (rows, n), in each direction. `u` and `scratch` have room for the
   /// larger of the two cells. Returns the one that holds the result.
