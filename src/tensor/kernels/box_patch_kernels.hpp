@@ -37,6 +37,9 @@ private:
   static constexpr int slice = stacked * plane;
   /// Between planes. If it is odd, lines along z use all cache sets.
   static constexpr int pitch = stacked == planes ? plane : plane | 1;
+  /// Where trace_layers applies, and wastes no lanes on short rows.
+  static constexpr bool adds_planes = Dim == 3 && plane >= V::width;
+  static constexpr bool adds_rows = stacked == 1 && N >= V::width && 4 * (-N & (V::width - 1)) <= N;
   static constexpr int lines = stacked * N; ///< Of a slice.
   /// Each transform takes its axis from the fastest to the slowest, and the next is the fastest.
   static constexpr LineLayout rows = {N, 1};
@@ -87,17 +90,24 @@ private:
   void solve_batch(const Axes& axes, const Cells& cells, const Cells& next) {
     transforms_.upcoming =
         CellPrefetch<T, cell_size>({next.b(), next.outside(vectors_.coupled ? Dim : 0)});
-    if constexpr (Dim == 3) {
-      if (vectors_.coupled) {
-        trace_along_z(*axes[2], cells.outside(2));
+    if (Dim == 3 && vectors_.coupled) {
+      if constexpr (adds_planes) {
+        trace_layers<plane>(*axes[2], cells.outside(2), 0, traces_ + 4 * plane);
+      } else if constexpr (Dim == 3) {
+        copy_lanes<slice>(cells.outside(2), 0, gathered_);
+        trace<1, plane>(*axes[2], N, traces_ + 4 * plane);
       }
     }
     for (int z = 0; z < planes; z += stacked) {
       if (vectors_.coupled) {
         copy_lanes<slice>(cells.outside(0), z * plane, gathered_);
         trace<N, 1>(*axes[0], plane, traces_);
-        copy_lanes<slice>(cells.outside(1), z * plane, gathered_);
-        trace<1, N>(*axes[1], plane, traces_ + 2 * plane);
+        if constexpr (adds_rows) {
+          trace_layers<N>(*axes[1], cells.outside(1), z * plane, traces_ + 2 * plane);
+        } else {
+          copy_lanes<slice>(cells.outside(1), z * plane, gathered_);
+          trace<1, N>(*axes[1], plane, traces_ + 2 * plane);
+        }
       }
       copy_lanes<slice>(cells.b(), z * plane, gathered_);
       if (vectors_.coupled) {
@@ -149,42 +159,39 @@ private:
     }
   }
 
-  /// Planes that fill a vector are added up before they are transposed.
-  void trace_along_z(const PatchAxis<T>& axis, const T* const* cells) {
+  /// The traces across the slowest axis of a block of N layers, which starts at `offset` in the
+  /// cells: all first ones, and then all second ones. The layers fill a vector, so they are added
+  /// up before they are transposed.
+  template <int Layer>
+  KRONMG_INLINE void trace_layers(const PatchAxis<T>& axis, const T* const* cells, int offset,
+                                  V* traces) {
     constexpr int width = V::width;
-    V* traces = traces_ + 4 * plane;
-    if constexpr (plane < width) {
-      copy_lanes<slice>(cells, 0, gathered_);
-      trace<1, plane>(axis, N, traces);
-    } else {
-      std::array<const T*, lanes> sums;
-      _Pragma("GCC unroll 1") for (int lane = 0; lane < lanes; ++lane) {
-        T* sum = &gathered_->lane(2 * plane * lane);
-        sums[lane] = sum;
-        const T* __restrict factors = &axis.trace.data()->lane(lane);
-        _Pragma("GCC unroll 1") for (int next = 0; next < plane; next += width) {
-          const int at = std::min(next, plane - width);
-          const T* u = cells[lane] + at;
-          Simd<T> first = factors[0] * load<width>(u);
-          Simd<T> second = factors[N * lanes] * load<width>(u);
-          KRONMG_UNROLL
-          for (int j = 1; j < N; ++j) {
-            const Simd<T> entry = in_register(load<width>(u + j * plane));
-            first += factors[j * lanes] * entry;
-            second += factors[(N + j) * lanes] * entry;
-          }
-          store<width>(sum + at, first);
-          store<width>(sum + plane + at, second);
+    std::array<const T*, lanes> sums;
+    _Pragma("GCC unroll 1") for (int lane = 0; lane < lanes; ++lane) {
+      T* sum = &gathered_->lane(2 * Layer * lane);
+      sums[lane] = sum;
+      const T* __restrict factors = &axis.trace.data()->lane(lane);
+      _Pragma("GCC unroll 1") for (int next = 0; next < Layer; next += width) {
+        const int at = std::min(next, Layer - width);
+        const T* u = cells[lane] + offset + at;
+        Simd<T> first = factors[0] * load<width>(u);
+        Simd<T> second = factors[N * lanes] * load<width>(u);
+        KRONMG_UNROLL
+        for (int j = 1; j < N; ++j) {
+          const Simd<T> entry = in_register(load<width>(u + j * Layer));
+          first += factors[j * lanes] * entry;
+          second += factors[(N + j) * lanes] * entry;
         }
+        store<width>(sum + at, first);
+        store<width>(sum + Layer + at, second);
       }
-      copy_lanes<2 * plane>(sums.data(), 0, traces);
     }
+    copy_lanes<2 * Layer>(sums.data(), 0, traces);
   }
 
   KRONMG_INLINE static void subtract_lifts(const Axes& axes, int first_plane,
                                            const V* __restrict traces, V* __restrict u) {
-    constexpr bool interleaved = plane < V::width; // as trace_along_z leaves them
-    const V* __restrict lift_x = axes[0]->lift.data();
+    const V* lift_x = axes[0]->lift.data();
     const V* __restrict lift_y = axes[1]->lift.data();
     const V* __restrict lift_z = axes[Dim - 1]->lift.data() + first_plane;
     _Pragma("GCC unroll 1") for (int z = 0; z < stacked; ++z) {
@@ -194,17 +201,19 @@ private:
         const V on_x[2] = {in_register(traces[2 * (z * N + y)]),
                            in_register(traces[2 * (z * N + y) + 1])};
         const V of_row[2] = {in_register(lift_y[y]), in_register(lift_y[N + y])};
-        const V* on_z = traces + 4 * plane + (interleaved ? 2 : 1) * y * N;
+        const V* on_z = traces + 4 * plane + (adds_planes ? 1 : 2) * y * N;
         if constexpr (N > 4) {
-          asm("" : "+r"(lift_x), "+r"(on_y)); // or GCC copies them to the stack
+          lift_x = read_anew(lift_x);
+          on_y = read_anew(on_y);
         }
         KRONMG_UNROLL
         for (int x = 0; x < N; ++x) {
-          V entry = u[x] - lift_x[x] * on_x[0] - lift_x[N + x] * on_x[1] - of_row[0] * on_y[2 * x] -
-                    of_row[1] * on_y[2 * x + 1];
+          V entry = u[x] - lift_x[x] * on_x[0] - lift_x[N + x] * on_x[1] -
+                    of_row[0] * on_y[adds_rows ? x : 2 * x] -
+                    of_row[1] * on_y[adds_rows ? N + x : 2 * x + 1];
           if constexpr (Dim == 3) {
-            entry = entry - of_plane[0] * on_z[interleaved ? 2 * x : x] -
-                    of_plane[1] * on_z[interleaved ? 2 * x + 1 : plane + x];
+            entry = entry - of_plane[0] * on_z[adds_planes ? x : 2 * x] -
+                    of_plane[1] * on_z[adds_planes ? plane + x : 2 * x + 1];
           }
           u[x] = entry;
         }

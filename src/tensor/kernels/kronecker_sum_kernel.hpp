@@ -3,7 +3,7 @@
 // One cell's row of a Kronecker sum of block-tridiagonal 1D operators whose off-diagonal blocks
 // have rank 2. SIMD runs inside the cell, over the lines of each direction.
 
-#include "base/simd.hpp"
+#include "base/read_anew.hpp"
 #include "tensor/kernels/even_odd.hpp"
 
 #include <algorithm>
@@ -92,6 +92,10 @@ private:
     }
   }
 
+  KRONMG_INLINE static const T* table(const T* numbers) {
+    return N > 4 ? read_anew(numbers) : numbers;
+  }
+
   /// The 1D operator on a vector of lines. read(cell, u) fills u with a cell's N entries, and
   /// write(i, value) takes the result.
   template <class Vector, class Read, class Write>
@@ -100,7 +104,7 @@ private:
     constexpr int even = even_size(N);
     constexpr int odd = odd_size(N);
     Vector u[N];
-    Vector traces[2][2];
+    Vector traces[2][2]{};
     const auto read_relative = [&](const T* cell) KRONMG_INLINE_LAMBDA {
       read(cell, u);
       if constexpr (relative) {
@@ -113,21 +117,25 @@ private:
     KRONMG_UNROLL
     for (int side = 0; side < 2; ++side) {
       read_relative(stencil.neighbor[2 * axis + side]);
+      const T* factors = table(stencil.trace[2 * axis + side]);
       KRONMG_UNROLL
-      for (int i = 0; i < 2; ++i) {
-        traces[side][i] = combine(N, stencil.trace[2 * axis + side] + i * N, u);
-        if constexpr (relative) {
-          traces[side][i] += stencil.level_traces[2 * axis + side][i];
-        }
+      for (int j = 0; j < N; ++j) {
+        const Vector entry = in_register(u[j]);
+        traces[side][0] = j > 0 ? traces[side][0] + factors[j] * entry : factors[j] * entry;
+        traces[side][1] = j > 0 ? traces[side][1] + factors[N + j] * entry : factors[N + j] * entry;
+      }
+      if constexpr (relative) {
+        traces[side][0] += stencil.level_traces[2 * axis + side][0];
+        traces[side][1] += stencil.level_traces[2 * axis + side][1];
       }
     }
     read_relative(stencil.own);
     Vector parts[N];
     split_even_odd(
-        N, [&](int j) KRONMG_INLINE_LAMBDA { return u[j]; }, parts);
+        N, [&](int j) KRONMG_INLINE_LAMBDA { return in_register(u[j]); }, parts);
     const Vector sums[2] = {traces[0][0] + traces[1][0], traces[0][1] + traces[1][1]};
     const Vector differences[2] = {traces[0][0] - traces[1][0], traces[0][1] - traces[1][1]};
-    const T* block = stencil.line[axis];
+    const T* block = table(stencil.line[axis]);
     const T* lift = block + even * N;
     KRONMG_UNROLL
     for (int i = 0; i < even; ++i) {

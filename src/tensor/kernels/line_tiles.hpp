@@ -3,7 +3,7 @@
 // Products of lines of vectors with a matrix that differs from lane to lane. Each factor is a load
 // of its own, so several lines share it.
 
-#include "base/simd.hpp"
+#include "base/read_anew.hpp"
 
 #include <algorithm>
 
@@ -70,9 +70,8 @@ private:
     constexpr int first = N * Strip / strips_for(Lines);
     constexpr int rows = N * (Strip + 1) / strips_for(Lines) - first;
     pause.template operator()<rows * Lines>();
-    const V* factors = matrix + first * Matrix.step;
-    const V* lines = in + first_line * In.step;
-    asm("" : "+r"(factors), "+r"(lines)); // or GCC keeps copies of both on the stack
+    const V* factors = read_anew(matrix + first * Matrix.step);
+    const V* lines = read_anew(in + first_line * In.step);
     V sums[Lines][rows];
     const auto add_column = [&](int j, auto is_first) KRONMG_INLINE_LAMBDA {
       V entries[Lines];
