@@ -2,6 +2,7 @@
 
 #include "dg/operators/ghost_exchange.hpp"
 #include "smoothers/patch_axes.hpp"
+#include "smoothers/patch_schedule.hpp"
 
 #include <algorithm>
 #include <bit>
@@ -154,24 +155,38 @@ public:
     vectors.scaled = damping_ != 1;
     vectors.factor = damping_;
     const int scaling = add ? 2 : damping_ != 1 ? 1 : 0;
-    record(batches, scaling * static_cast<double>(space_.cell_size()), run(batches.list, vectors));
+    const Schedule& schedule = schedule_of({&color, 1});
+    const double seconds = run_early(schedule, vectors) + run(schedule.rest[0].inner, vectors) +
+                           run(schedule.rest[0].outer, vectors);
+    record(batches, scaling * static_cast<double>(space_.cell_size()), seconds);
   }
 
-  void relax(int color, const T* b, T* x) override {
-    const Batches& batches = colors_[color];
+  void relax(std::span<const int> sequence, const T* b, T* x) override {
     PatchVectors<T> vectors = vectors_of(b, x);
     vectors.coupled = true;
-    outside_->start(color, x);
-    double seconds = run(std::span(batches.list).first(batches.inner), vectors);
-    outside_->finish(color, remote_x_.data());
-    seconds += run(std::span(batches.list).subspan(batches.inner), vectors);
-    record(batches, 0, seconds);
-    space_.context().profile.count(batches.cells *
-                                   patch_coupling_flops(space_.dim(), space_.basis().n));
+    for_each_pass(sequence, [&](std::span<const int> colors, const Schedule& schedule) {
+      for (std::size_t i = 0; i < colors.size(); ++i) {
+        outside_->start(colors[i], x);
+        double seconds = i == 0 ? run_early(schedule, vectors) : 0;
+        seconds += run(schedule.rest[i].inner, vectors);
+        outside_->finish(colors[i], remote_x_.data());
+        seconds += run(schedule.rest[i].outer, vectors);
+        record(colors_[colors[i]], 0, seconds);
+        space_.context().profile.count(colors_[colors[i]].cells *
+                                       patch_coupling_flops(space_.dim(), space_.basis().n));
+      }
+    });
+  }
+
+  void expect(std::span<const int> sequence) override {
+    for_each_pass(sequence, [](std::span<const int> /*colors*/, const Schedule& /*schedule*/) {});
   }
 
 private:
+  using Schedule = PatchSchedule<T>;
   static constexpr int lanes = cell_lanes<T>;
+  /// More would need more cache, and leave more batches waiting for other threads and ranks.
+  static constexpr std::size_t colors_in_a_pass = 4;
 
   struct Batches {
     std::vector<PatchBatch<T>> list;
@@ -195,6 +210,26 @@ private:
   };
 
   [[nodiscard]] const Communicator& comm() const { return space_.context().comm; }
+
+  template <class Visit>
+  void for_each_pass(std::span<const int> sequence, const Visit& visit) {
+    for (std::size_t done = 0; done < sequence.size(); done += colors_in_a_pass) {
+      const auto colors =
+          sequence.subspan(done, std::min(colors_in_a_pass, sequence.size() - done));
+      visit(colors, schedule_of(colors));
+    }
+  }
+
+  const Schedule& schedule_of(std::span<const int> colors) {
+    std::vector<typename Schedule::Color> lists;
+    for (const int color : colors) {
+      lists.push_back({colors_[color].list, colors_[color].inner});
+    }
+    return schedules_
+        .try_emplace({colors.begin(), colors.end()}, lists, space_.cells(), space_.dim(),
+                     space_.context().threads)
+        .first->second;
+  }
 
   Batches pack(const SortedPatches& sorted, const Subdomains& subdomains, const PatchCells& cells) {
     Batches batches;
@@ -280,7 +315,7 @@ private:
 
   /// Returns the seconds that it took. Threads take equal shares of each of a few stretches, since
   /// patches at the boundary, which cost more, lie together.
-  double run(std::span<const PatchBatch<T>> batches, const PatchVectors<T>& vectors) {
+  double run(std::span<const PatchBatch<T>* const> batches, const PatchVectors<T>& vectors) {
     const Context& context = space_.context();
     const std::size_t threads = std::min<std::size_t>(context.threads, batches.size());
     const std::size_t stretches = batches.size() >= 64 * threads ? 8 : 1;
@@ -291,6 +326,17 @@ private:
         const std::size_t first = batches.size() * part / (stretches * threads);
         const std::size_t end = batches.size() * (part + 1) / (stretches * threads);
         kernel_(batches.subspan(first, end - first), vectors, scratch_[thread]);
+      }
+    });
+    return stopwatch.seconds();
+  }
+
+  double run_early(const Schedule& schedule, const PatchVectors<T>& vectors) {
+    const Stopwatch stopwatch;
+    space_.context().parallel_for(schedule.early.size(), [&](std::size_t share, int thread) {
+      const Marker marker = space_.context().profile.mark(Region::local_solvers);
+      if (!schedule.early[share].empty()) {
+        kernel_(schedule.early[share], vectors, scratch_[thread]);
       }
     });
     return stopwatch.seconds();
@@ -311,6 +357,7 @@ private:
   Buffer<T> remote_x_; ///< Numbered as PatchCells does.
   PerThread<CellVector<T>> scratch_;
   std::vector<Batches> colors_;
+  std::map<std::vector<int>, Schedule> schedules_;
   std::optional<GhostExchange<T>> outside_; ///< A pattern for each colour.
 };
 

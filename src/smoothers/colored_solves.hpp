@@ -1,5 +1,7 @@
 #pragma once
 
+#include <span>
+
 namespace kronmg {
 
 /// Coloured subdomains with their damped local solvers: what every Schwarz method is made of.
@@ -14,8 +16,10 @@ public:
   virtual void share(const T* /*b*/) {}
   /// x (+)= sum_j omega_j A_j^-1 b, over the subdomains of a colour.
   virtual void solve(int color, const T* b, T* x, bool add) = 0;
-  /// x += sum_j omega_j A_j^-1 (b - A x), over the subdomains of a colour.
-  virtual void relax(int color, const T* b, T* x) = 0;
+  /// x += sum_j omega_j A_j^-1 (b - A x), over the subdomains of one colour after another.
+  virtual void relax(std::span<const int> sequence, const T* b, T* x) = 0;
+  /// Does the set-up that the first call of relax with this sequence would.
+  virtual void expect(std::span<const int> /*sequence*/) {}
 };
 
 } // namespace kronmg

@@ -13,7 +13,13 @@ public:
   MultiplicativeSchwarz(Operator<T>& matrix, const BlockSettings& settings, SweepOrder order,
                         int steps)
       : space_(matrix.space()), blocks_(make_colored_solves(matrix, settings)), steps_(steps),
-        sequence_(order, blocks_->colors()) {}
+        sequence_(order, blocks_->colors()) {
+    space_.context().comm.agree_on_errors([&] {
+      blocks_->expect(std::span(sequence_.before).subspan(1));
+      blocks_->expect(std::span(sequence_.before).first(steps > 1 ? sequence_.before.size() : 0));
+      blocks_->expect(sequence_.after);
+    });
+  }
 
   void apply(const T* b, T* x) override {
     for (int i = 0; i < steps_; ++i) {
@@ -28,17 +34,14 @@ public:
   }
 
 private:
-  void step(const std::vector<int>& colors, const T* b, T* x, bool from_zero) {
+  void step(std::span<const int> colors, const T* b, T* x, bool from_zero) {
     const ScopedRegion region(space_.context().profile, Region::smoother_step, space_.level());
     blocks_->share(b);
-    for (const int color : colors) {
-      if (std::exchange(from_zero, false)) {
-        set_zero(space_, x);
-        blocks_->solve(color, b, x, false);
-      } else {
-        blocks_->relax(color, b, x);
-      }
+    if (from_zero) {
+      set_zero(space_, x);
+      blocks_->solve(colors.front(), b, x, false);
     }
+    blocks_->relax(colors.subspan(from_zero ? 1 : 0), b, x);
   }
 
   const Space& space_;

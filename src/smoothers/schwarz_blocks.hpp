@@ -48,9 +48,11 @@ public:
     record(color, add);
   }
 
-  void relax(int color, const T* b, T* x) override {
-    sweep_.over_residual(color, b, x, solver(x, true));
-    record(color, true);
+  void relax(std::span<const int> sequence, const T* b, T* x) override {
+    for (const int color : sequence) {
+      sweep_.over_residual(color, b, x, solver(x, true));
+      record(color, true);
+    }
   }
 
 private:

@@ -79,7 +79,8 @@ void check_patch_kernel(const std::array<LineKind, 3>& kinds) {
   for (const bool coupled : {false, true}) {
     const PatchVectors<Counted> vectors{1, x.data(), nullptr, x.data(), nullptr, coupled};
     EXPECT_EQ(operations_of([&] {
-                BoxPatchKernel<Counted, Dim, N>::solve({&batch, 1}, vectors, scratch.data());
+                BoxPatchKernel<Counted, Dim, N>::solve(std::array{&std::as_const(batch)}, vectors,
+                                                       scratch.data());
               }),
               cell_lanes<Counted> * (patch_solve_flops(std::span(kinds).first(Dim), N) +
                                      (coupled ? patch_coupling_flops(Dim, N) : 0)));

@@ -42,7 +42,7 @@ void expect_inverses(const Mesh& mesh, const Problem& problem, LocalSolver local
 
       // From any start, relaxing leaves no residual on the colour, and changes nothing off it.
       Buffer<T> relaxed = to_working<T>(whole, start, Role::function);
-      blocks->relax(color, working_r.data(), relaxed.data());
+      blocks->relax({&color, 1}, working_r.data(), relaxed.data());
       Vector after = to_nodal(whole, relaxed, Role::function);
       image = form.apply(after);
       for (std::size_t i = 0; i < r.size(); ++i) {
@@ -96,6 +96,25 @@ TEST(ParallelLocalSolvers, PatchesOfABoxFollowATensorAlongItsAxes) {
   problem.diffusion_tensor = {0.1, 3.0, 20.0};
   expect_inverses<double>({Box{3, {3, 2, 2}}, 1}, problem, LocalSolver::fdm,
                           {SubdomainKind::all_patches});
+}
+
+TEST(ParallelLocalSolvers, ColoursInOnePassGiveWhatOneAfterAnotherDoes) {
+  for (const Mesh& mesh : {Mesh{Box{2, {3, 5}}, 4}, Mesh{Box{3, {3, 3, 2}}, 3}}) {
+    const WholeSolver whole(mesh, problem_with(1, 2, "DNPP"));
+    const auto matrix = make_operator<double>(space_of(whole));
+    const auto blocks =
+        make_colored_solves(*matrix, {.kind = SubdomainKind::all_patches, .multiplicative = true});
+    const auto b = to_working<double>(whole, random_vector(whole.size()), Role::functional);
+    blocks->share(b.data());
+    const std::vector<int> sequence = {0, 1, 6, 7, 2, 5, 3, 2, 4, 0, 7};
+    Buffer<double> together(space_of(whole).ghosted_size());
+    Buffer<double> singly(together.size());
+    blocks->relax(sequence, b.data(), together.data());
+    for (const int color : sequence) {
+      blocks->relax({&color, 1}, b.data(), singly.data());
+    }
+    EXPECT_EQ(to_nodal(whole, together, Role::function), to_nodal(whole, singly, Role::function));
+  }
 }
 
 TEST(ParallelLocalSolvers, DenseOnAnyMesh) {

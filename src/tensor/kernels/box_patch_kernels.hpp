@@ -14,14 +14,19 @@ class BoxPatchKernel {
 public:
   using V = CellVector<T>;
 
-  static void solve(std::span<const PatchBatch<T>> batches, const PatchVectors<T>& vectors,
+  static void solve(std::span<const PatchBatch<T>* const> batches, const PatchVectors<T>& vectors,
                     V* scratch) {
     BoxPatchKernel kernel(vectors, scratch);
     std::array<Cells, 2> cells;
-    kernel.locate(batches[0], cells[0]);
+    kernel.locate(*batches[0], cells[0]);
     for (std::size_t i = 0; i < batches.size(); ++i) {
-      kernel.locate(batches[std::min(i + 1, batches.size() - 1)], cells[(i + 1) % 2]);
-      kernel.solve_batch(batches[i].axes, cells[i % 2], cells[(i + 1) % 2]);
+      const auto* later =
+          reinterpret_cast<const char*>(batches[std::min(i + 2, batches.size() - 1)]);
+      for (std::size_t byte = 0; byte < sizeof(PatchBatch<T>) + 63; byte += 64) {
+        __builtin_prefetch(later + std::min(byte, sizeof(PatchBatch<T>) - 1));
+      }
+      kernel.locate(*batches[std::min(i + 1, batches.size() - 1)], cells[(i + 1) % 2]);
+      kernel.solve_batch(batches[i]->axes, cells[i % 2], cells[(i + 1) % 2]);
     }
   }
 

@@ -83,7 +83,7 @@ constexpr double patch_coupling_flops(int dim, int n) {
 
 /// There must be at least one batch.
 template <class T>
-using BoxPatchSolve = void (*)(std::span<const PatchBatch<T>> batches,
+using BoxPatchSolve = void (*)(std::span<const PatchBatch<T>* const> batches,
                                const PatchVectors<T>& vectors, CellVector<T>* scratch);
 
 /// Null above the compiled degrees. For float and double.
