@@ -33,7 +33,8 @@ struct Survey {
         }
       }
     });
-    for (Range* range : {&diffusion, &reaction, &width}) {
+    mesh.comm().sum(moments);
+    for (Range* range : {&diffusion, &reaction, &width, &girth}) {
       *range = {mesh.comm().min(range->low), mesh.comm().max(range->high)};
     }
     if (const NodalField* nodal = equation.nodal_diffusion()) {
@@ -61,15 +62,25 @@ struct Survey {
       centers[face][face / 2] = face % 2;
     }
     mesh.map(tree, centers);
+    std::array<double, 3> widths = {HUGE_VAL, HUGE_VAL, HUGE_VAL};
+    double volume = 1;
     for (int a = 0; a < mesh.dim; ++a) {
       const Point across = centers[2 * a + 1] - centers[2 * a];
-      width.include(std::max(std::sqrt(dot(across, across)), 1e-300));
+      widths[a] = std::max(std::sqrt(dot(across, across)), 1e-300);
+      width.include(widths[a]);
+      volume *= widths[a];
     }
+    std::ranges::sort(widths);
+    girth.include(std::sqrt(widths[0] * widths[1]));
+    moments[0] += volume;
+    moments[1] += volume / (widths[0] * widths[0]);
   }
 
   Range diffusion;
   Range reaction;
-  Range width; ///< Of the trees.
+  Range width;                     ///< Of the trees.
+  Range girth;                     ///< The root of the area of their smallest faces.
+  std::array<double, 2> moments{}; ///< The integrals of 1, and of the least width to the power -2.
 };
 
 /// Whether a constant has too little energy to stand out from rounding errors in single precision.
@@ -95,9 +106,12 @@ bool suits_single_precision(const Equation& equation) {
     robin = std::max(robin, boundary.type == BoundaryType::robin ? boundary.coefficient : 0);
   }
   const double contrast = found.diffusion.ratio();
-  return contrast * found.width.ratio() * found.width.ratio() <= 1e8 &&
+  // The energy of rounding errors is a mean over the volume, of which a wall layer has little.
+  const double stiffness = contrast * found.width.high * found.width.high;
+  return stiffness * found.moments[1] / found.moments[0] <= 1e8 &&
+         stiffness / (found.width.low * found.width.low) <= 1e12 &&
          (equation.is_piecewise_constant() || contrast <= 2e3) && // It may lie inside one cell.
-         std::ldexp(found.width.low, -equation.levels()) >= 1e-6 && found.width.high <= 1e6 &&
+         std::ldexp(found.girth.low, -equation.levels()) >= 1e-6 && found.width.high <= 1e6 &&
          found.diffusion.low >= 1e-8 && found.diffusion.high <= 1e8 &&
          found.reaction.high * std::pow(found.width.high, equation.dim()) <= 1e12 &&
          robin * found.width.high <= 1e4 * found.diffusion.low &&

@@ -86,6 +86,19 @@ TEST(IterationBounds, CurvedWallLayers) {
   expect_at_most({9.9, 10.8, 10.4}, {around_a_cylinder(5)});
 }
 
+TEST(IterationBounds, OnlyAMeshThatIsThinThroughoutNeedsDoublePrecision) {
+  const auto precision = [](double growth, double height) {
+    const CellList list = mapped(lattice(2, {4, 8}), [=](const Point& p) -> Point {
+      return {p[0], height * (1 + p[0]) * graded(p[1], 8, growth)};
+    });
+    const Problem problem{.source = 1.0};
+    EXPECT_LE(iterations({list, 1}, problem, 3), BoomerAmg::available() ? 10 : 30);
+    return Solver(MPI_COMM_WORLD, {list, 1}, problem).options().precision;
+  };
+  EXPECT_EQ(precision(6, 1), Precision::mixed);
+  EXPECT_EQ(precision(1.01, 1e-4), Precision::full);
+}
+
 TEST(IterationBounds, ThinCellsInClosedRings) {
   const Box box{.cells = {8, 3, 3}, .size = {0.5, 1, 3}, .distortion = 0.05};
   expect_at_most({14.4, 4.8, 15}, {box}, {.source = 1.0, .boundaries = sides("PPDDDD")});
