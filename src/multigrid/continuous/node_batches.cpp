@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <numeric>
+#include <set>
 #include <utility>
 
 namespace kronmg {
@@ -35,7 +36,12 @@ NodeBatches::NodeBatches(const LocalMesh& mesh, const Nodes& nodes, int n, int l
     : context_(mesh.context()), lanes_(lanes), cell_size_(power(n, mesh.dim())),
       first_layers_(std::move(first_layers)), codes_(first_layers_.size() - 1),
       new_lines_(first_layers_.size()), lists_(context_.threads) {
-  const Round shares = share_out(first_layers_, context_.threads);
+  // Stacks are sorted by height. Shares that lie apart in the mesh have few nodes in common.
+  std::vector<int> places(codes_.size());
+  for (std::size_t batch = 0; batch < places.size(); ++batch) {
+    places[batch] = cell_at(batch, 0, vectors(batch) / cell_size_ / 2).cell;
+  }
+  const Round shares = share_out(first_layers_, context_.threads, places);
   context_.parallel_for(shares.size(), [&](std::size_t share, int /*thread*/) {
     const int spare = nodes.spare(static_cast<int>(share));
     RunFinder finder(lanes, spare);
@@ -93,34 +99,55 @@ void NodeBatches::append_new_lines(std::size_t batch, Buffer<std::size_t>& cache
   });
 }
 
-// In each round a thread takes those batches of its share whose nodes no earlier thread has
-// claimed. That leaves few: the ones along the borders between the shares.
+/// Claims the batch's nodes, unless another owner from `first_owner` on has one.
+bool NodeBatches::claim(std::size_t batch, int owner, int first_owner, int* owners) const {
+  bool is_free = true;
+  for_each_run_of(batch, [&](int first, int length) {
+    for (const int other : std::span(owners + first, length)) {
+      is_free &= other < first_owner || other == owner;
+    }
+  });
+  if (is_free) {
+    for_each_run_of(batch,
+                    [=](int first, int length) { std::fill_n(owners + first, length, owner); });
+  }
+  return is_free;
+}
+
+// The thread with the least work in a round takes its next batch whose nodes no other has claimed.
+// The round ends when half of the threads find none, so that they do not wait for long.
 void NodeBatches::plan_rounds(Round left, std::size_t node_count) {
-  if (context_.threads == 1) {
+  const int threads = context_.threads;
+  if (threads == 1) {
     rounds_ = {left};
     return;
   }
-  std::vector<int> claimed_by(node_count);
+  Buffer<int> owners(node_count);
   while (std::ranges::any_of(left, [](const auto& share) { return !share.empty(); })) {
-    std::ranges::fill(claimed_by, -1);
-    Round& round = rounds_.emplace_back(left.size());
-    for (int share = 0; share < std::ssize(left); ++share) {
-      std::vector<std::size_t> deferred;
-      for (const std::size_t batch : left[share]) {
-        bool is_free = true;
-        for_each_run_of(batch, [&](int first, int length) {
-          for (const int claim : std::span(&claimed_by[first], length)) {
-            is_free &= claim < 0 || claim == share;
-          }
-        });
-        (is_free ? round[share] : deferred).push_back(batch);
-        if (is_free) {
-          for_each_run_of(batch, [&](int first, int length) {
-            std::fill_n(&claimed_by[first], length, share);
-          });
-        }
+    Round& round = rounds_.emplace_back(threads);
+    const int first_owner = threads * static_cast<int>(rounds_.size());
+    std::set<std::pair<std::size_t, int>> by_work;
+    for (int share = 0; share < threads; ++share) {
+      by_work.emplace(0, share);
+    }
+    std::vector<std::size_t> seen(threads);
+    for (int blocked = 0; !by_work.empty() && 2 * blocked < threads;) {
+      auto [work, share] = by_work.extract(by_work.begin()).value();
+      if (seen[share] == left[share].size()) {
+        blocked += round[share].size() < seen[share] ? 1 : 0;
+        continue;
       }
-      left[share] = std::move(deferred);
+      if (const std::size_t batch = left[share][seen[share]++];
+          claim(batch, first_owner + share, first_owner, owners.data())) {
+        round[share].push_back(batch);
+        work += vectors(batch);
+      }
+      by_work.emplace(work, share);
+    }
+    for (int share = 0; share < threads; ++share) {
+      std::erase_if(left[share], [&](std::size_t batch) {
+        return std::ranges::binary_search(round[share], batch);
+      });
     }
   }
 }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <numeric>
 #include <unordered_map>
 
 namespace kronmg {
@@ -265,16 +266,25 @@ StackBatches::StackBatches(const Stacks& stacks, int lanes) : stacks_(stacks), l
 }
 
 std::vector<std::vector<std::size_t>> share_out(const std::vector<std::size_t>& first_layers,
-                                                int threads) {
-  std::vector<std::size_t> work = {0};
-  for (std::size_t batch = 0; batch + 1 < first_layers.size(); ++batch) {
+                                                int threads, std::span<const int> places) {
+  const auto work_of = [&](std::size_t batch) {
     const std::size_t height = first_layers[batch + 1] - first_layers[batch];
-    work.push_back(work.back() + height * (height > 1 ? 4 : 3)); // Joints take a third more.
+    return height * (height > 1 ? 4 : 3); // Joints take a third more.
+  };
+  std::vector<std::size_t> order(first_layers.size() - 1);
+  std::iota(order.begin(), order.end(), 0);
+  if (!places.empty()) {
+    std::ranges::stable_sort(order, {}, [&](std::size_t batch) { return places[batch]; });
   }
+  const std::size_t total =
+      std::transform_reduce(order.begin(), order.end(), std::size_t{0}, std::plus{}, work_of);
   std::vector<std::vector<std::size_t>> shares(threads);
-  for (std::size_t batch = 0; batch + 1 < first_layers.size(); ++batch) {
-    shares[work[batch] * threads / work.back()].push_back(batch);
+  std::size_t done = 0;
+  for (const std::size_t batch : order) {
+    shares[done * threads / total].push_back(batch);
+    done += work_of(batch);
   }
+  std::ranges::for_each(shares, std::ranges::sort);
   return shares;
 }
 
