@@ -46,8 +46,7 @@ void weigh_packed(const Weighing<float> weighing, const V* __restrict packed, in
 } // namespace
 
 template <class T>
-void Weighing<T>::by_packed_factors(int dim, const V* packed, int points, V* u,
-                                    V* gradient) const requires std::is_same_v<T, float> {
+void Weighing<T>::by_packed_factors(int dim, const V* packed, int points, V* u, V* gradient) const {
   const auto kernel = ones != nullptr
                           ? (dim == 2 ? weigh_packed<2, true, V> : weigh_packed<3, true, V>)
                           : (dim == 2 ? weigh_packed<2, false, V> : weigh_packed<3, false, V>);
@@ -65,9 +64,8 @@ void Weighing<T>::by_factors(int dim, const V* factors, int stride, int points, 
 /// p = sum_j g_j N_j.  Both sums need only N_0 and two products with t_0, which a line along x
 /// keeps.
 template <class T>
-void Weighing<T>::by_trilinear_map(
-    const V* __restrict map, std::span<const T> points, V* __restrict u,
-    V* __restrict gradient) const requires std::is_same_v<T, double> {
+void Weighing<T>::by_trilinear_map(const V* __restrict map, std::span<const T> points,
+                                   V* __restrict u, V* __restrict gradient) const {
   using Vector = Vec<V, 3>;
   const Weighing weighing = *this;
   const auto of = [&](int monomial)
@@ -100,7 +98,9 @@ void Weighing<T>::by_trilinear_map(
   }
 }
 
-template struct Weighing<float>;
-template struct Weighing<double>;
+template void Weighing<float>::by_factors(int, const V*, int, int, V*, V*) const;
+template void Weighing<double>::by_factors(int, const V*, int, int, V*, V*) const;
+template void Weighing<float>::by_packed_factors(int, const V*, int, V*, V*) const;
+template void Weighing<double>::by_trilinear_map(const V*, std::span<const double>, V*, V*) const;
 
 } // namespace kronmg

@@ -19,12 +19,10 @@ struct Weighing {
 
   /// The factors of a point are the lower triangle of G and then c det(J), and lie `stride` apart.
   void by_factors(int dim, const V* factors, int stride, int points, V* u, V* gradient) const;
-  /// From PackedFactors.
-  void by_packed_factors(int dim, const V* packed, int points, V* u,
-                         V* gradient) const requires std::is_same_v<T, float>;
-  /// At the tensor grid of `points`.
-  void by_trilinear_map(const V* map, std::span<const T> points, V* u,
-                        V* gradient) const requires std::is_same_v<T, double>;
+  /// From PackedFactors, for float.
+  void by_packed_factors(int dim, const V* packed, int points, V* u, V* gradient) const;
+  /// At the tensor grid of `points`, for double.
+  void by_trilinear_map(const V* map, std::span<const T> points, V* u, V* gradient) const;
 
   /// Null, or what multiplies G and c at each point.
   const V* diffusions;
