@@ -16,7 +16,9 @@ public:
         sequence_(order, blocks_->colors()) {
     space_.context().comm.agree_on_errors([&] {
       blocks_->expect(std::span(sequence_.before).subspan(1));
-      blocks_->expect(std::span(sequence_.before).first(steps > 1 ? sequence_.before.size() : 0));
+      if (steps > 1) { // Only the first step starts from zero.
+        blocks_->expect(sequence_.before);
+      }
       blocks_->expect(sequence_.after);
     });
   }

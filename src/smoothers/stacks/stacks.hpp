@@ -106,8 +106,8 @@ private:
 };
 
 /// Deals batches out to threads, in shares of equal work that are runs in the order of their
-/// `places`, or else their own. Batch i has the layers from first_layers[i] up to first_layers[i +
-/// 1].
+/// `places`, or else their own.
+/// Batch i has the layers from first_layers[i] up to first_layers[i + 1].
 std::vector<std::vector<std::size_t>> share_out(const std::vector<std::size_t>& first_layers,
                                                 int threads, std::span<const int> places = {});
 

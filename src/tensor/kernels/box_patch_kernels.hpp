@@ -37,8 +37,7 @@ private:
   static constexpr int plane = N * N;
   static constexpr int planes = Dim == 3 ? N : 1;
   static constexpr int cell_size = planes * plane;
-  /// So many planes at a time, a slice, stay in the first-level cache.
-  static constexpr int stacked = N <= 6 ? planes : 1;
+  static constexpr int stacked = slice_planes(Dim, N);
   static constexpr int slice = stacked * plane;
   /// Between planes. If it is odd, lines along z use all cache sets.
   static constexpr int pitch = stacked == planes ? plane : plane | 1;

@@ -1,9 +1,8 @@
 #pragma once
 
 // A batch's factors at its points in 16 bits each, as steps from the middle of their range in the
-// cell. Reading those takes a quarter of the time of computing them, and half that of reading
-// floats. The array has each term's middle and step, and then for each point a word for each pair
-// of terms.
+// cell. They are half the bytes of floats, and much cheaper to read than to compute. The array has
+// each term's middle and step, and then for each point a word for each pair of terms.
 
 #include "base/simd.hpp"
 

@@ -59,11 +59,14 @@ struct PatchVectors {
   T factor = 1;
 };
 
+/// So many planes of a cell at a time, a slice, stay in the first-level cache.
+constexpr int slice_planes(int dim, int n) { return dim == 3 && n <= 6 ? n : 1; }
+
 /// The vectors of scratch that a kernel needs. They must be zero at first.
 constexpr std::size_t patch_scratch(int dim, int n) {
   const std::size_t plane = static_cast<std::size_t>(n) * n;
   const std::size_t cell = dim == 3 ? n * plane : plane;
-  const std::size_t slice = n <= 6 ? cell : plane;
+  const std::size_t slice = slice_planes(dim, n) * plane;
   return cell + cell / 4 + 4 * slice + 8 * plane + n + 2;
 }
 
