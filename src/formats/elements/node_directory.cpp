@@ -3,6 +3,7 @@
 #include "base/errors.hpp"
 
 #include <algorithm>
+#include <functional>
 #include <numeric>
 #include <utility>
 
@@ -74,15 +75,19 @@ NodeDirectory::NodeDirectory(const Communicator& comm, ElementFile& share)
   });
 }
 
+std::size_t NodeDirectory::index_of(std::int64_t number) const {
+  const std::int64_t index = index_.find(number);
+  if (index < 0) {
+    reject_input("the mesh lacks node {}", number);
+  }
+  return index;
+}
+
 std::vector<NodeDirectory::Entry> NodeDirectory::look_up(const std::vector<Use>& uses) {
   const auto respond = [&](const std::vector<Use>& asked, const std::vector<int>& /*senders*/) {
     std::vector<const Entry*> found;
     for (const Use& use : asked) {
-      const std::int64_t index = index_.find(use.number);
-      if (index < 0) {
-        reject_input("the mesh lacks node {}", use.number);
-      }
-      Entry& entry = entries_[index];
+      Entry& entry = entries_[index_of(use.number)];
       entry = {entry.position, std::min(entry.id, use.id), entry.is_marked || use.marks};
       found.push_back(&entry);
     }
@@ -114,6 +119,29 @@ NodeDirectory::holders(const std::vector<Corners>& lists) const {
   };
   return ask<Holders>(
       comm_, lists, [&](const Corners& corners) { return home(corners[0]); }, respond);
+}
+
+std::vector<std::uint64_t> NodeDirectory::united(const std::vector<Flags>& flags) const {
+  const auto respond = [&](const std::vector<Flags>& asked, const std::vector<int>& /*senders*/) {
+    std::vector<std::uint64_t> bits(entries_.size());
+    for (const Flags& some : asked) {
+      bits[index_of(some.number)] |= some.bits;
+    }
+    std::vector<std::uint64_t> answers(asked.size());
+    std::ranges::transform(asked, answers.begin(),
+                           [&](const Flags& some) { return bits[index_of(some.number)]; });
+    return answers;
+  };
+  return ask<std::uint64_t>(
+      comm_, flags, [&](const Flags& some) { return home(some.number); }, respond);
+}
+
+NodeDirectory::Corners in_descending_order(std::span<const std::int64_t> numbers) {
+  NodeDirectory::Corners corners;
+  corners.fill(-1);
+  std::partial_sort_copy(numbers.begin(), numbers.end(), corners.begin(), corners.end(),
+                         std::greater());
+  return corners;
 }
 
 } // namespace kronmg

@@ -34,21 +34,32 @@ public:
     int count = 0;
   };
 
+  struct Flags {
+    std::int64_t number = 0;
+    std::uint64_t bits = 0;
+  };
+
   /// Takes the nodes out of `share`.
   NodeDirectory(const Communicator& comm, ElementFile& share);
 
   std::vector<Entry> look_up(const std::vector<Use>& uses);
   [[nodiscard]] std::vector<Holders> holders(const std::vector<Corners>& lists) const;
+  /// For each, the bits that any rank sets for its node in this call.
+  [[nodiscard]] std::vector<std::uint64_t> united(const std::vector<Flags>& flags) const;
 
 private:
   [[nodiscard]] int home(std::int64_t number) const {
     return static_cast<int>(std::max<std::int64_t>(number, 0) / run_ % comm_.size());
   }
+  /// Of a node whose home is here.
+  [[nodiscard]] std::size_t index_of(std::int64_t number) const;
 
   const Communicator& comm_;
   std::int64_t run_; ///< So many consecutive numbers have one home.
   NumberIndex index_;
   std::vector<Entry> entries_;
 };
+
+NodeDirectory::Corners in_descending_order(std::span<const std::int64_t> numbers);
 
 } // namespace kronmg

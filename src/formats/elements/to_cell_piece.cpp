@@ -2,14 +2,14 @@
 
 #include "base/errors.hpp"
 #include "formats/elements/node_directory.hpp"
+#include "formats/elements/node_sets.hpp"
+#include "formats/elements/outer_faces.hpp"
 #include "formats/elements/send_elements.hpp"
 #include "formats/elements/to_cell_list.hpp"
 #include "mesh/coarse/sort_unique.hpp"
-#include "mesh/frame.hpp"
 
 #include <algorithm>
 #include <cmath>
-#include <set>
 #include <utility>
 
 namespace kronmg {
@@ -19,14 +19,6 @@ using Role = ElementGroup::Role;
 using Corners = NodeDirectory::Corners;
 using Entries = std::vector<NodeDirectory::Entry>;
 
-Corners in_descending_order(std::span<const std::int64_t> numbers) {
-  Corners corners;
-  corners.fill(-1);
-  std::partial_sort_copy(numbers.begin(), numbers.end(), corners.begin(), corners.end(),
-                         std::greater());
-  return corners;
-}
-
 class PieceBuilder {
 public:
   PieceBuilder(const Communicator& comm, ElementFile share, std::string_view name)
@@ -35,6 +27,8 @@ public:
 
   CellList build(const AddLinks& add_links) {
     bring_repeats_together();
+    gather_node_sets(comm_, directory_, own_, dim_);
+    list_exposed_faces(comm_, directory_, own_, dim_);
     std::vector<int> to_rim = add_links ? outer_cells() : std::vector<int>(cells().size(), -1);
     const Entries entries = fetch_nodes(own_, true);
     add_rim(entries, to_rim);
@@ -123,28 +117,9 @@ private:
 
   /// For each element, 0 if it is a cell with a face of its own, and else -1.
   [[nodiscard]] std::vector<int> outer_cells() const {
-    std::set<Corners> seen;
-    std::vector<Corners> faces;
-    std::vector<std::size_t> elements; // of the faces
-    for_each_element(own_, [&](std::size_t element, const ElementBlock& block, std::size_t i) {
-      const auto nodes = block.element(i);
-      if (block.type.dim() != dim_ ||
-          !seen.insert(in_descending_order(nodes.first(1 << dim_))).second) {
-        return;
-      }
-      for (int face = 0; face < 2 * dim_; ++face) {
-        std::vector<std::int64_t> numbers(1 << (dim_ - 1));
-        for (int j = 0; j < std::ssize(numbers); ++j) {
-          numbers[j] = nodes[corner_in_file(face_corner(face, j))];
-        }
-        faces.push_back(in_descending_order(numbers));
-        elements.push_back(element);
-      }
-    });
-    const auto holders = directory_.holders(faces);
     std::vector<int> ranks(cells().size(), -1);
-    for (std::size_t i = 0; i < faces.size(); ++i) {
-      ranks[elements[i]] = holders[i].count == 1 ? 0 : ranks[elements[i]];
+    for (const ElementGroup::Side& side : outer_faces(directory_, own_, dim_)) {
+      ranks[side.element] = 0;
     }
     return ranks;
   }
