@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <string_view>
 
 namespace kronmg {
 
@@ -30,5 +31,18 @@ struct Share {
                     : IndexRange{total * rank / ranks, total * (rank + 1) / ranks};
   }
 };
+
+/// The whole lines of `text` that start within these bytes. Both CR and LF end a line.
+inline std::string_view lines_starting_in(std::string_view text, IndexRange bytes) {
+  const auto next_line = [&](std::size_t offset) {
+    return offset == 0 ? 0 : std::min(text.find_first_of("\r\n", offset - 1), text.size() - 1) + 1;
+  };
+  const std::size_t first = next_line(bytes.first);
+  return text.substr(first, next_line(bytes.end) - first);
+}
+
+inline std::string_view lines_of_share(std::string_view text, Share share) {
+  return lines_starting_in(text, share.of(std::ssize(text)));
+}
 
 } // namespace kronmg

@@ -195,6 +195,11 @@ TEST(Abaqus, TakesBoundariesFromSurfacesLinesAndNodes) {
   EXPECT_FALSE(corners_of(mesh, "round").contains({1, 1}));
 }
 
+TEST(Abaqus, TakesASetOfNodesThatAreListedAgain) {
+  const CellList mesh = parse_mesh(squares("*NODE, NSET=foot\n1, 0, 0\n2, 1, 0\n"), "a.inp");
+  EXPECT_EQ(summary(mesh.boundaries), "foot: 1; ");
+}
+
 TEST(Abaqus, WarnsOfWhatItLeavesOut) {
   for (const auto& [text, message] :
        Cases{{squares("", "DCAX4"), "axisymmetric"},

@@ -1,6 +1,9 @@
 #include "formats/abaqus/abaqus.hpp"
 
+#include "formats/abaqus/abaqus_members.hpp"
 #include "formats/abaqus/abaqus_scope.hpp"
+#include "formats/abaqus/abaqus_share.hpp"
+#include "formats/share.hpp"
 #include "formats/text.hpp"
 #include "mesh/coarse/sort_unique.hpp"
 #include "mesh/mapping.hpp"
@@ -8,6 +11,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
 #include <numbers>
 #include <set>
 
@@ -92,30 +96,59 @@ struct Model {
   }
 };
 
+/// Those of the instances in turn, and then that of the rest.
+std::vector<AbaqusScope> scopes_of(const Model& model, std::string_view file,
+                                   const AbaqusScope::Instances& instances, ElementFile& mesh) {
+  std::vector<AbaqusScope> scopes;
+  std::set<std::string> names;
+  for (const Keywords& own : model.instances) {
+    const AbaqusKeyword& head = *own.front();
+    const std::string name = head.parameter("name");
+    const auto part = model.parts.find(lower_case(head.parameter("part")));
+    if (part == model.parts.end()) {
+      AbaqusLines(head, file).reject("there is no part {}", in_quotes(head.parameter("part")));
+    }
+    if (!names.insert(lower_case(name)).second) {
+      AbaqusLines(head, file).reject("there are two instances {}", in_quotes(name));
+    }
+    Keywords all = part->second;
+    all.insert(all.end(), own.begin(), own.end());
+    scopes.emplace_back(name, all, file, instances, mesh);
+  }
+  scopes.emplace_back("", model.rest, file, instances, mesh);
+  return scopes;
+}
+
 /// An instance's set is called "instance.set" if another scope has a set of its name.
-void collect_groups(const std::vector<std::pair<std::string, AbaqusScope*>>& scopes,
-                    ElementFile& mesh) {
+void collect_groups(std::span<AbaqusScope> scopes, ElementFile& mesh) {
   std::map<std::string, std::set<const AbaqusScope*>> users;
-  for (const auto& [instance, scope] : scopes) {
-    std::erase_if(scope->sets(), [](const auto& entry) {
+  for (AbaqusScope& scope : scopes) {
+    std::erase_if(scope.sets(), [](const auto& entry) {
       return entry.second.is_internal && entry.second.is_in_surface;
     });
-    for (const auto& [key, set] : scope->sets()) {
-      users[key.second].insert(scope);
+    for (const auto& [key, set] : scope.sets()) {
+      users[key.second].insert(&scope);
     }
   }
-  for (const auto& [instance, scope] : scopes) {
-    for (auto& [key, set] : scope->sets()) {
-      if (!instance.empty() && users[key.second].size() > 1) {
-        set.group.name = fmt::format("{}.{}", instance, set.group.name);
+  for (AbaqusScope& scope : scopes) {
+    for (auto& [key, set] : scope.sets()) {
+      if (!scope.instance().empty() && users[key.second].size() > 1) {
+        set.group.name = fmt::format("{}.{}", scope.instance(), set.group.name);
       }
       mesh.groups.push_back(std::move(set.group));
     }
   }
 }
 
+bool mentions(std::string_view text, std::string_view words, const Communicator* comm) {
+  if (comm == nullptr) {
+    return text.find(words) != std::string_view::npos;
+  }
+  return comm->any(mentions(lines_of_share(text, {comm->rank(), comm->size()}), words, nullptr));
+}
+
 void warn_of_other_meanings(const std::vector<AbaqusKeyword>& keywords, std::string_view text,
-                            std::string_view file, ElementFile& mesh) {
+                            std::string_view file, const Communicator* comm, ElementFile& mesh) {
   // meshio calls every quadrilateral CAX4P.
   const bool by_meshio = text.substr(0, 200).find("written by meshio") != std::string_view::npos;
   for (const AbaqusKeyword& keyword : keywords) {
@@ -131,7 +164,7 @@ void warn_of_other_meanings(const std::vector<AbaqusKeyword>& keywords, std::str
                                           file, upper_case(keyword.name)));
     }
   }
-  if (text.find("** ***** HOHQMesh boundary") != std::string_view::npos) {
+  if (mentions(text, "** ***** HOHQMesh boundary", comm)) {
     mesh.warnings.push_back(
         fmt::format("{}: HOHQMesh's curves are not read, so the cells are straight", file));
   }
@@ -142,33 +175,41 @@ void warn_of_other_meanings(const std::vector<AbaqusKeyword>& keywords, std::str
 
 bool looks_like_abaqus(std::string_view text) { return trimmed(text).starts_with('*'); }
 
-ElementFile read_abaqus(std::string_view text, std::string_view file) {
-  const std::vector<AbaqusKeyword> keywords = split_keywords(text, file);
+ElementFile read_abaqus(std::string_view text, std::string_view file, const Communicator* comm) {
+  const bool is_share = comm != nullptr;
+  const auto on_each_rank = [&](const std::function<void()>& work) {
+    is_share ? comm->agree_on_errors(work) : work();
+  };
+  // All ranks see the same keywords, and so the same faults in them.
+  const std::vector<AbaqusKeyword> keywords =
+      split_keywords(text, file, is_share ? find_keywords(*comm, text) : Words());
   const Model model(keywords, file);
   ElementFile mesh;
   AbaqusScope::Instances instances;
-  std::vector<std::pair<std::string, AbaqusScope*>> scopes;
-  for (const Keywords& own : model.instances) {
-    const AbaqusKeyword& head = *own.front();
-    const std::string name = head.parameter("name");
-    const auto part = model.parts.find(lower_case(head.parameter("part")));
-    if (part == model.parts.end()) {
-      AbaqusLines(head, file).reject("there is no part {}", in_quotes(head.parameter("part")));
-    }
-    if (instances.contains(lower_case(name))) {
-      AbaqusLines(head, file).reject("there are two instances {}", in_quotes(name));
-    }
-    Keywords all = part->second;
-    all.insert(all.end(), own.begin(), own.end());
-    const std::size_t first_node = mesh.nodes.size();
-    const auto added = instances.try_emplace(lower_case(name), all, file, instances, mesh).first;
-    scopes.emplace_back(name, &added->second);
-    place_instance(head, file, std::span(mesh.nodes).subspan(first_node));
+  std::vector<AbaqusScope> scopes = scopes_of(model, file, instances, mesh);
+  if (is_share) {
+    keep_own_lines(*comm, scopes);
   }
-  AbaqusScope rest(model.rest, file, instances, mesh);
-  scopes.emplace_back("", &rest);
+  on_each_rank([&] {
+    for (std::int64_t s = 0; s < std::ssize(scopes); ++s) {
+      const std::size_t first_node = mesh.nodes.size();
+      const AbaqusScope::Place place = {s, std::ssize(scopes)};
+      scopes[s].read_nodes_and_elements(is_share ? std::optional(place) : std::nullopt);
+      if (s < std::ssize(model.instances)) {
+        place_instance(*model.instances[s][0], file, std::span(mesh.nodes).subspan(first_node));
+      }
+    }
+  });
+  const auto own_members =
+      is_share ? send_members_to_owners(*comm, scopes) : std::vector<std::string>();
+  on_each_rank([&] {
+    for (AbaqusScope& scope : scopes) { // Each may refer to those before it.
+      scope.read_sets_and_surfaces();
+      instances.emplace(lower_case(scope.instance()), &scope);
+    }
+  });
   collect_groups(scopes, mesh);
-  warn_of_other_meanings(keywords, text, file, mesh);
+  warn_of_other_meanings(keywords, text, file, comm, mesh);
   mesh.advice = {.missing_cells = "write it with elements of a type such as DC2D4, CPS8 or C3D20",
                  .only_quadrilaterals = "mesh again with the element shape Quad",
                  .only_hexahedra = "mesh again with the element shape Hex",

@@ -53,13 +53,14 @@ void add_parameters(std::string_view line, AbaqusKeyword& keyword) {
 
 } // namespace
 
-std::vector<AbaqusKeyword> split_keywords(std::string_view text, std::string_view file) {
+std::vector<AbaqusKeyword> split_keywords(std::string_view text, std::string_view file,
+                                          std::span<const std::int64_t> starts) {
+  const std::string_view whole = text;
   std::vector<AbaqusKeyword> keywords;
   bool may_continue = false;
   for (std::size_t number = 1; !text.empty(); ++number) {
     const std::string_view line = take_line(text);
-    const bool is_keyword = line.starts_with('*') && !line.starts_with("**");
-    if (is_keyword) {
+    if (is_keyword_line(line)) {
       const std::size_t comma = std::min(line.find(','), line.size());
       keywords.push_back({normalized(line.substr(1, comma - 1))});
       add_parameters(line.substr(comma), keywords.back());
@@ -74,6 +75,11 @@ std::vector<AbaqusKeyword> split_keywords(std::string_view text, std::string_vie
     } else {
       std::string_view& data = keywords.back().data;
       data = {data.data(), line.data() + line.size()};
+      if (!starts.empty()) {
+        text =
+            whole.substr(keywords.size() < starts.size() ? starts[keywords.size()] : whole.size());
+        data = {data.data(), text.data()};
+      }
       may_continue = false;
       continue;
     }
@@ -82,6 +88,21 @@ std::vector<AbaqusKeyword> split_keywords(std::string_view text, std::string_vie
     keywords.back().line = number;
   }
   return keywords;
+}
+
+bool lists_members(const AbaqusKeyword& keyword) {
+  return keyword.name == "surface" ||
+         ((keyword.name == "elset" || keyword.name == "nset") && !keyword.has("generate"));
+}
+
+std::string name_in_field(std::string_view field) { return lower_case(as_utf8(unquoted(field))); }
+
+std::pair<std::string, std::string> split_at_instance(std::string_view name) {
+  const std::size_t dot = name.find('.');
+  if (dot == std::string_view::npos) {
+    return {};
+  }
+  return {std::string(unquoted(name.substr(0, dot))), std::string(name.substr(dot + 1))};
 }
 
 bool AbaqusLines::next() {

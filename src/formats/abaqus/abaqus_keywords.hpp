@@ -6,8 +6,10 @@
 
 #include <cstdint>
 #include <map>
+#include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 namespace kronmg {
@@ -25,8 +27,23 @@ struct AbaqusKeyword {
   }
 };
 
-/// The keywords point into `text`.
-std::vector<AbaqusKeyword> split_keywords(std::string_view text, std::string_view file);
+/// For a trimmed line.
+inline bool is_keyword_line(std::string_view line) {
+  return line.starts_with('*') && !line.starts_with("**");
+}
+
+/// The keywords point into `text`. Given the offsets of their lines as `starts`, it passes over the
+/// data unread, and no longer counts lines.
+std::vector<AbaqusKeyword> split_keywords(std::string_view text, std::string_view file,
+                                          std::span<const std::int64_t> starts = {});
+
+/// Whether its data has numbers or names for a set or a surface, as opposed to ranges.
+bool lists_members(const AbaqusKeyword& keyword);
+
+/// In lower case.
+std::string name_in_field(std::string_view field);
+/// The two parts of "instance.rest". Both are empty without a dot.
+std::pair<std::string, std::string> split_at_instance(std::string_view name);
 
 /// Reads a keyword's data, a line of comma-separated fields at a time.
 class AbaqusLines {
@@ -39,6 +56,8 @@ public:
   /// Trimmed, and without the empty ones at the end.
   [[nodiscard]] const std::vector<std::string_view>& fields() const { return fields_; }
   [[nodiscard]] std::string_view line() const { return line_; }
+  /// The data after that line.
+  [[nodiscard]] std::string_view rest() const { return rest_; }
 
   [[nodiscard]] std::int64_t integer(std::string_view field) const;
   /// The number in a field, which is 0 if that is empty or missing.

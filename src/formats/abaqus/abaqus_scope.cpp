@@ -5,6 +5,9 @@
 #include "mesh/coarse/sort_unique.hpp"
 
 #include <algorithm>
+#include <array>
+#include <cstdlib>
+#include <limits>
 
 namespace kronmg {
 namespace {
@@ -26,30 +29,44 @@ void read_record(AbaqusLines& lines, std::size_t least_size, std::vector<std::in
 
 } // namespace
 
-AbaqusScope::AbaqusScope(std::span<const AbaqusKeyword* const> keywords, std::string_view file,
-                         Instances& instances, ElementFile& mesh)
-    : file_(file), instances_(instances), mesh_(mesh), first_node_(mesh.nodes.size()),
-      first_block_(mesh.blocks.size()) {
-  for (const ElementBlock& block : mesh.blocks) {
+AbaqusScope::AbaqusScope(std::string instance, std::span<const AbaqusKeyword* const> keywords,
+                         std::string_view file, const Instances& instances, ElementFile& mesh)
+    : instance_(std::move(instance)), file_(file), instances_(instances), mesh_(mesh) {
+  constexpr std::array<std::string_view, 5> used = {"node", "element", "nset", "elset", "surface"};
+  for (const AbaqusKeyword* keyword : keywords) {
+    if (std::ranges::count(used, keyword->name) != 0) {
+      keywords_.push_back(*keyword);
+    }
+  }
+}
+
+void AbaqusScope::read_nodes_and_elements(std::optional<Place> place) {
+  place_ = place;
+  first_node_ = mesh_.nodes.size();
+  first_block_ = mesh_.blocks.size();
+  for (const ElementBlock& block : mesh_.blocks) {
     block_start_.push_back(block_start_.back() + std::ssize(block.numbers));
   }
-  for (const AbaqusKeyword* keyword : keywords) {
-    if (keyword->name == "node") {
-      read_nodes(*keyword);
-    } else if (keyword->name == "element") {
-      read_elements(*keyword);
+  for (const AbaqusKeyword& keyword : keywords_) {
+    if (keyword.name == "node") {
+      read_nodes(keyword);
+    } else if (keyword.name == "element") {
+      read_elements(keyword);
     }
   }
-  nodes_ = resolve_node_numbers(mesh, file, first_node_, first_block_);
+  index_nodes();
   index_elements();
-  for (const AbaqusKeyword* keyword : keywords) {
-    if (keyword->name == "elset" || keyword->name == "nset") {
-      read_set(*keyword, keyword->name == "nset" ? Kind::node_set : Kind::element_set);
+}
+
+void AbaqusScope::read_sets_and_surfaces() {
+  for (const AbaqusKeyword& keyword : keywords_) {
+    if (keyword.name == "elset" || keyword.name == "nset") {
+      read_set(keyword, keyword.name == "nset" ? Kind::node_set : Kind::element_set);
     }
   }
-  for (const AbaqusKeyword* keyword : keywords) {
-    if (keyword->name == "surface") {
-      read_surface(*keyword);
+  for (const AbaqusKeyword& keyword : keywords_) {
+    if (keyword.name == "surface") {
+      read_surface(keyword);
     }
   }
 }
@@ -84,10 +101,10 @@ void AbaqusScope::read_nodes(const AbaqusKeyword& keyword) {
       lines.reject("expected a node's number and up to three coordinates, but found {}{}",
                    in_quotes(lines.line()), spelling_advice(lines.line()));
     }
-    if (set != nullptr) {
-      set->group.members.push_back(std::ssize(mesh_.nodes));
-    }
     mesh_.node_numbers.push_back(node_numbers_.emplace_back(lines.integer(lines.fields()[0])));
+    if (set != nullptr) {
+      set->group.members.push_back(node_numbers_.back()); // Until index_nodes.
+    }
     mesh_.nodes.push_back({lines.real(1), lines.real(2), lines.real(3)});
   }
 }
@@ -132,6 +149,35 @@ void AbaqusScope::read_elements(const AbaqusKeyword& keyword) {
   mesh_.blocks.push_back(std::move(block));
 }
 
+std::int64_t AbaqusScope::number_among_all_scopes(std::int64_t number, Place place) const {
+  if (std::abs(number) >= std::numeric_limits<std::int64_t>::max() / place.scopes) {
+    reject_input("{}: the node number {} is too large for so many instances", file_, number);
+  }
+  return number * place.scopes + place.index;
+}
+
+void AbaqusScope::index_nodes() {
+  if (place_) {
+    nodes_ = NumberIndex(node_numbers_);
+    const auto renumber = [this, place = *place_](std::int64_t& number) {
+      number = number_among_all_scopes(number, place);
+    };
+    std::ranges::for_each(std::span(mesh_.node_numbers).subspan(first_node_), renumber);
+    for (ElementBlock& block : std::span(mesh_.blocks).subspan(first_block_)) {
+      std::ranges::for_each(block.nodes, renumber);
+    }
+  } else {
+    nodes_ = resolve_node_numbers(mesh_, file_, first_node_, first_block_);
+  }
+  for (auto& [key, set] : sets_) {
+    if (key.first == Kind::node_set) {
+      for (std::int64_t& member : set.group.members) {
+        member = find(Kind::node_set, member).value();
+      }
+    }
+  }
+}
+
 void AbaqusScope::index_elements() {
   elements_ = NumberIndex(element_numbers_);
   for (std::int64_t i = 0; i < std::ssize(element_numbers_); ++i) {
@@ -141,11 +187,16 @@ void AbaqusScope::index_elements() {
   }
 }
 
-std::int64_t AbaqusScope::find(Kind kind, std::int64_t number) const {
-  const bool is_node = kind == Kind::node_set;
-  const std::int64_t found = (is_node ? nodes_ : elements_).find(number);
-  const auto first = is_node ? static_cast<std::int64_t>(first_node_) : block_start_[first_block_];
-  return found < 0 ? -1 : first + found;
+std::optional<std::int64_t> AbaqusScope::find(Kind kind, std::int64_t number) const {
+  const std::int64_t found = (kind == Kind::node_set ? nodes_ : elements_).find(number);
+  if (found < 0) {
+    return std::nullopt;
+  }
+  if (kind != Kind::node_set) {
+    return block_start_[first_block_] + found;
+  }
+  const std::int64_t node = static_cast<std::int64_t>(first_node_) + found;
+  return place_ ? mesh_.node_numbers[node] : node;
 }
 
 std::pair<const ElementBlock*, std::size_t> AbaqusScope::locate(std::int64_t element) const {
@@ -162,29 +213,31 @@ AbaqusScope& AbaqusScope::owner_of_members(const AbaqusKeyword& keyword) {
     AbaqusLines(keyword, file_)
         .reject("there is no instance {}", in_quotes(keyword.parameter("instance")));
   }
-  return instance->second;
+  return *instance->second;
 }
 
 AbaqusScope::Set* AbaqusScope::look_up(Kind kind, std::string_view field, const AbaqusLines& lines,
                                        std::vector<std::int64_t>& members, bool may_name_instance) {
   if (const auto number = parse_integer(field)) {
-    if (members.emplace_back(find(kind, *number)) < 0) {
+    const auto found = find(kind, *number);
+    if (!found) {
       lines.reject("there is no {} {}", noun(kind), *number);
     }
+    members.push_back(*found);
     return nullptr;
   }
-  const std::string name = lower_case(as_utf8(unquoted(field)));
+  const std::string name = name_in_field(field);
   if (const auto set = sets_.find({kind, name}); set != sets_.end()) {
     const std::vector<std::int64_t>& found = set->second.group.members;
     members.insert(members.end(), found.begin(), found.end());
     return &set->second;
   }
-  const std::size_t dot = name.find('.');
-  const auto instance = instances_.find(std::string(unquoted(name.substr(0, dot))));
-  if (dot == std::string::npos || instance == instances_.end() || !may_name_instance) {
+  const auto [prefix, rest] = split_at_instance(name);
+  const auto instance = instances_.find(prefix);
+  if (rest.empty() || instance == instances_.end() || !may_name_instance) {
     lines.reject("there is no {} or {} set {}", noun(kind), noun(kind), in_quotes(field));
   }
-  return instance->second.look_up(kind, name.substr(dot + 1), lines, members, false);
+  return instance->second->look_up(kind, rest, lines, members, false);
 }
 
 void AbaqusScope::generate(Kind kind, const AbaqusLines& lines,
@@ -198,14 +251,14 @@ void AbaqusScope::generate(Kind kind, const AbaqusLines& lines,
                  in_quotes(lines.line()));
   }
   // A range may have gaps, and be far longer than the list of numbers.
-  const auto& numbers = kind == Kind::node_set ? node_numbers_ : element_numbers_;
+  const std::vector<std::int64_t>& known = numbers(kind);
   const std::int64_t steps = (last - first) / step;
-  const bool is_short = steps < std::ssize(numbers);
-  for (std::int64_t i = 0; i < (is_short ? steps + 1 : std::ssize(numbers)); ++i) {
-    const std::int64_t number = is_short ? first + i * step : numbers[i];
-    const std::int64_t found = find(kind, number);
-    if (found >= 0 && first <= number && number <= last && (number - first) % step == 0) {
-      members.push_back(found);
+  const bool is_short = steps < std::ssize(known);
+  for (std::int64_t i = 0; i < (is_short ? steps + 1 : std::ssize(known)); ++i) {
+    const std::int64_t number = is_short ? first + i * step : known[i];
+    const auto found = find(kind, number);
+    if (found && first <= number && number <= last && (number - first) % step == 0) {
+      members.push_back(*found);
     }
   }
 }

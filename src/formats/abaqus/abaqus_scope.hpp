@@ -4,6 +4,7 @@
 #include "formats/elements/element_file.hpp"
 
 #include <map>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -17,7 +18,7 @@ namespace kronmg {
 class AbaqusScope {
 public:
   /// By name in lower case.
-  using Instances = std::map<std::string, AbaqusScope>;
+  using Instances = std::map<std::string, AbaqusScope*>;
   enum class Kind : std::uint8_t { element_set, node_set, surface };
   struct Set {
     ElementGroup group;
@@ -25,24 +26,45 @@ public:
     bool is_in_surface = false;
   };
 
-  /// Appends the keywords' nodes and elements to `mesh`. Sets may refer into `instances`.
-  AbaqusScope(std::span<const AbaqusKeyword* const> keywords, std::string_view file,
-              Instances& instances, ElementFile& mesh);
+  /// Which of how many scopes this is, in a file that the ranks read in shares.
+  struct Place {
+    std::int64_t index = 0;
+    std::int64_t scopes = 1;
+  };
 
+  /// `instance` is empty outside all instances. Sets may refer into `instances`.
+  AbaqusScope(std::string instance, std::span<const AbaqusKeyword* const> keywords,
+              std::string_view file, const Instances& instances, ElementFile& mesh);
+
+  /// Appends them to the mesh. Given a `place`, the elements' nodes may be on other ranks, so the
+  /// mesh knows a node not by its index, but as number * scopes + index of the scope.
+  void read_nodes_and_elements(std::optional<Place> place);
+  /// Needs the nodes and elements, and the sets of the instances.
+  void read_sets_and_surfaces();
+
+  [[nodiscard]] const std::string& instance() const { return instance_; }
+  /// Those that give nodes, elements, sets and surfaces.
+  [[nodiscard]] std::vector<AbaqusKeyword>& keywords() { return keywords_; }
+  /// Of the nodes or the elements that were read.
+  [[nodiscard]] const std::vector<std::int64_t>& numbers(Kind kind) const {
+    return kind == Kind::node_set ? node_numbers_ : element_numbers_;
+  }
   /// By kind and name in lower case.
   [[nodiscard]] std::map<std::pair<Kind, std::string>, Set>& sets() { return sets_; }
 
 private:
   void read_nodes(const AbaqusKeyword& keyword);
   void read_elements(const AbaqusKeyword& keyword);
+  void index_nodes();
   void index_elements();
   void read_set(const AbaqusKeyword& keyword, Kind kind);
   void read_surface(const AbaqusKeyword& keyword);
 
   Set& named_set(const AbaqusKeyword& keyword, const std::string& parameter, Kind kind);
   AbaqusScope& owner_of_members(const AbaqusKeyword& keyword);
-  /// The index in the mesh of a node or an element, or -1.
-  [[nodiscard]] std::int64_t find(Kind kind, std::int64_t number) const;
+  [[nodiscard]] std::int64_t number_among_all_scopes(std::int64_t number, Place place) const;
+  /// How the mesh knows a node or an element, if it was read.
+  [[nodiscard]] std::optional<std::int64_t> find(Kind kind, std::int64_t number) const;
   /// Appends what a number or a set's name stands for, which may follow "instance.". Returns the
   /// set, if it is one.
   Set* look_up(Kind kind, std::string_view field, const AbaqusLines& lines,
@@ -51,11 +73,14 @@ private:
   /// The block of an element, and its place there.
   [[nodiscard]] std::pair<const ElementBlock*, std::size_t> locate(std::int64_t element) const;
 
+  std::string instance_;
+  std::vector<AbaqusKeyword> keywords_;
   std::string_view file_;
-  Instances& instances_;
+  const Instances& instances_;
   ElementFile& mesh_;
-  std::size_t first_node_;
-  std::size_t first_block_;
+  std::optional<Place> place_;
+  std::size_t first_node_ = 0;
+  std::size_t first_block_ = 0;
   std::vector<std::int64_t> block_start_ = {0}; ///< Of all blocks so far, as an element's index.
   std::vector<std::int64_t> node_numbers_;
   std::vector<std::int64_t> element_numbers_;
