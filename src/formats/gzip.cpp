@@ -12,13 +12,20 @@
 namespace kronmg {
 
 std::string gunzip(std::string_view bytes, std::string_view file, std::size_t max_bytes) {
+  std::string unpacked;
+  gunzip_in_chunks(bytes, file, max_bytes, [&](std::string_view chunk) { unpacked += chunk; });
+  return unpacked;
+}
+
+void gunzip_in_chunks(std::string_view bytes, std::string_view file, std::size_t max_bytes,
+                      const std::function<void(std::string_view)>& take) {
   constexpr int gzip_only = 16 + MAX_WBITS;
   z_stream stream{};
   if (inflateInit2(&stream, gzip_only) != Z_OK) {
     fail(ErrorKind::resource, "zlib cannot start to unpack {}", file);
   }
   const std::unique_ptr<z_stream, int (*)(z_stream*)> end(&stream, inflateEnd);
-  std::string unpacked;
+  std::size_t unpacked = 0;
   std::array<char, 65536> chunk{};
   while (true) {
     const auto offered = static_cast<uInt>(std::min(bytes.size(), chunk.size()));
@@ -28,13 +35,15 @@ std::string gunzip(std::string_view bytes, std::string_view file, std::size_t ma
     stream.avail_out = chunk.size();
     const int status = inflate(&stream, Z_NO_FLUSH);
     bytes.remove_prefix(offered - stream.avail_in);
-    unpacked.append(chunk.data(), chunk.size() - stream.avail_out);
-    if (unpacked.size() > max_bytes) {
+    const std::string_view gained(chunk.data(), chunk.size() - stream.avail_out);
+    unpacked += gained.size();
+    if (unpacked > max_bytes) {
       reject_input("{} unpacks to more than the limit of {} bytes", file, max_bytes);
     }
+    take(gained);
     if (status == Z_STREAM_END) {
       if (bytes.find_first_not_of('\0') == std::string_view::npos) {
-        return unpacked;
+        return;
       }
       inflateReset(&stream); // Several packed files in a row count as one.
     } else if (status != Z_OK) {

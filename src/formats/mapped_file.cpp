@@ -13,7 +13,7 @@
 
 namespace kronmg {
 
-MappedFile::MappedFile(const Communicator& comm, const std::filesystem::path& file) {
+MappedFile::MappedFile(const std::filesystem::path& file) {
   struct stat status {};
   // Opening a pipe would take from the one reader that it can have.
   const bool is_regular = stat(file.c_str(), &status) == 0 && S_ISREG(status.st_mode);
@@ -26,10 +26,14 @@ MappedFile::MappedFile(const Communicator& comm, const std::filesystem::path& fi
       size_ = size;
     }
   }
+  changed_ = static_cast<double>(status.st_mtim.tv_sec) +
+             1e-9 * static_cast<double>(status.st_mtim.tv_nsec);
+}
+
+MappedFile::MappedFile(const Communicator& comm, const std::filesystem::path& file)
+    : MappedFile(file) {
   const auto size = static_cast<double>(size_);
-  const double time = static_cast<double>(status.st_mtim.tv_sec) +
-                      1e-9 * static_cast<double>(status.st_mtim.tv_nsec);
-  std::array extremes = {size, -size, time, -time};
+  std::array extremes = {size, -size, changed_, -changed_};
   comm.max(extremes);
   if (extremes[0] != -extremes[1] || extremes[2] != -extremes[3]) {
     start_.reset();

@@ -11,6 +11,8 @@ namespace kronmg {
 /// A file of which each rank loads only the pages that it looks at.
 class MappedFile {
 public:
+  /// Empty unless it is a regular file.
+  explicit MappedFile(const std::filesystem::path& file);
   /// Collective. The result is empty on all ranks unless they all see the same regular file.
   MappedFile(const Communicator& comm, const std::filesystem::path& file);
 
@@ -19,6 +21,7 @@ public:
 private:
   std::shared_ptr<char> start_;
   std::size_t size_ = 0;
+  double changed_ = 0; ///< When, in seconds.
 };
 
 /// Finds a line of a long text without reading those before it.

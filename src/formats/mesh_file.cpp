@@ -10,10 +10,40 @@
 #include "formats/mapped_file.hpp"
 #include "formats/other_formats.hpp"
 #include "formats/text.hpp"
+#include "formats/unpacked_file.hpp"
 
 #include <utility>
 
 namespace kronmg {
+namespace {
+
+/// Tells the format as parse_mesh does. The file at `path` holds the bytes, and `file` names them.
+std::optional<CellList> parse_piece(const Communicator& comm, std::string_view bytes,
+                                    const std::filesystem::path& path, std::string_view file) {
+  const Share share = {comm.rank(), comm.size()};
+  const std::string_view text = without_byte_order_mark(bytes);
+  try {
+    if (looks_like_exodus(bytes)) {
+      ElementFile elements;
+      comm.agree_on_errors([&] { elements = read_exodus(bytes, file, path, share); });
+      return to_cell_piece(comm, std::move(elements), file);
+    }
+    if (text.starts_with("$MeshFormat") || comm.any(looks_like_gmsh(lines_of_share(text, share)))) {
+      return parse_gmsh_piece(comm, text, file);
+    }
+    if (looks_like_abaqus(text)) {
+      reject_other_format(trimmed(text).substr(0, 100), file); // Only their starts tell them apart.
+      return to_cell_piece(comm, read_abaqus(text, file, &comm), file);
+    }
+  } catch (const Error& error) {
+    if (error.kind() != ErrorKind::bad_input) {
+      throw;
+    }
+  }
+  return std::nullopt;
+}
+
+} // namespace
 
 CellList parse_mesh(std::string bytes, std::string_view file) {
   if (is_gzip(bytes)) {
@@ -42,25 +72,17 @@ CellList read_mesh(const std::filesystem::path& file) {
 
 std::optional<CellList> read_mesh_piece(const Communicator& comm,
                                         const std::filesystem::path& file) {
-  const MappedFile mapped(comm, file);
-  const std::string name = file.string();
-  try {
-    if (mapped.bytes().starts_with("$MeshFormat")) {
-      return parse_gmsh_piece(comm, mapped.bytes(), name);
-    }
-    if (looks_like_exodus(mapped.bytes())) {
-      ElementFile share;
-      comm.agree_on_errors([&] {
-        share = read_exodus(mapped.bytes(), name, {comm.rank(), comm.size()});
-      });
-      return to_cell_piece(comm, std::move(share), name);
-    }
-  } catch (const Error& error) {
-    if (error.kind() != ErrorKind::bad_input) {
-      throw;
-    }
+  MappedFile mapped(comm, file);
+  if (!is_gzip(mapped.bytes())) {
+    return parse_piece(comm, mapped.bytes(), file, file.string());
   }
-  return std::nullopt;
+  const UnpackedFile unpacked(comm, mapped.bytes(), file.string(), max_mesh_bytes);
+  mapped = MappedFile(unpacked.path());
+  // HDF5 opens no file that lacks a name.
+  if (comm.any(mapped.bytes().empty() || mapped.bytes().starts_with("\x89HDF"))) {
+    return std::nullopt;
+  }
+  return parse_piece(comm, mapped.bytes(), unpacked.path(), file.string());
 }
 
 } // namespace kronmg

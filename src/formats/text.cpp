@@ -98,6 +98,14 @@ std::string read_file(const std::filesystem::path& file, std::string_view what,
   return bytes;
 }
 
+std::string_view without_byte_order_mark(std::string_view bytes) {
+  constexpr std::string_view mark = "\xEF\xBB\xBF";
+  while (bytes.starts_with(mark)) {
+    bytes.remove_prefix(mark.size());
+  }
+  return bytes;
+}
+
 std::string without_wide_encoding(std::string bytes, std::string_view file) {
   if (const char* encoding = wide_encoding(bytes)) {
     auto text = converted(std::move(bytes), encoding);
@@ -107,12 +115,7 @@ std::string without_wide_encoding(std::string bytes, std::string_view file) {
     }
     bytes = std::move(*text);
   }
-  constexpr std::string_view mark = "\xEF\xBB\xBF";
-  std::size_t start = 0;
-  while (std::string_view(bytes).substr(start).starts_with(mark)) {
-    start += mark.size();
-  }
-  bytes.erase(0, start);
+  bytes.erase(0, bytes.size() - without_byte_order_mark(bytes).size());
   return bytes;
 }
 

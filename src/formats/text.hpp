@@ -20,6 +20,9 @@ namespace kronmg {
 std::string read_file(const std::filesystem::path& file, std::string_view what,
                       std::size_t max_bytes);
 
+/// Without UTF-8's marks at the start.
+std::string_view without_byte_order_mark(std::string_view bytes);
+
 /// Drops a byte-order mark and turns UTF-16 and UTF-32 into UTF-8. Other bytes stay as they are,
 /// so binary data passes through. `file` names the source in messages.
 std::string without_wide_encoding(std::string bytes, std::string_view file);

@@ -13,7 +13,6 @@
 #include <algorithm>
 #include <array>
 #include <cstdlib>
-#include <filesystem>
 #include <fstream>
 #include <limits>
 #include <numeric>
@@ -29,11 +28,16 @@ bool looks_like_exodus(std::string_view bytes) {
 
 #ifndef KRONMG_WITH_EXODUS
 
-ElementFile read_exodus(std::string_view /*bytes*/, std::string_view file, Share /*share*/) {
+ElementFile read_exodus(std::string_view /*bytes*/, std::string_view file) {
   reject_input("{0} looks like Exodus II, but kronmg was built without that library: install "
                "libexodusii-dev and build again, or convert the cells and node sets with: meshio "
                "convert {0} mesh.inp",
                file);
+}
+
+ElementFile read_exodus(std::string_view bytes, std::string_view file,
+                        const std::filesystem::path& /*path*/, Share /*share*/) {
+  return read_exodus(bytes, file);
 }
 
 #else
@@ -377,12 +381,14 @@ private:
 
 } // namespace
 
-ElementFile read_exodus(std::string_view bytes, std::string_view file, Share share) {
-  if (!share.is_all()) {
-    return ExodusReader(bytes, file, fs::absolute(file).c_str(), share).read();
-  }
+ElementFile read_exodus(std::string_view bytes, std::string_view file) {
   const FileWithBytes on_disk(bytes, file);
-  return ExodusReader(bytes, file, on_disk.path(), share).read();
+  return read_exodus(bytes, file, on_disk.path(), {});
+}
+
+ElementFile read_exodus(std::string_view bytes, std::string_view file, const fs::path& path,
+                        Share share) {
+  return ExodusReader(bytes, file, fs::absolute(path).c_str(), share).read();
 }
 
 #endif

@@ -3,6 +3,7 @@
 #include "formats/elements/element_file.hpp"
 #include "formats/share.hpp"
 
+#include <filesystem>
 #include <string_view>
 
 namespace kronmg {
@@ -12,8 +13,10 @@ bool looks_like_exodus(std::string_view bytes);
 
 /// Element blocks and element sets become regions; side sets and node sets, boundaries.
 /// `file` names the bytes in messages. Throws if kronmg was built without the Exodus library.
-/// For less than all of it, `file` must be the bytes' path, and the result is what to_cell_piece
-/// takes.
-ElementFile read_exodus(std::string_view bytes, std::string_view file, Share share = {});
+ElementFile read_exodus(std::string_view bytes, std::string_view file);
+
+/// A share of the same, as to_cell_piece takes it. The file at `path` holds the bytes.
+ElementFile read_exodus(std::string_view bytes, std::string_view file,
+                        const std::filesystem::path& path, Share share);
 
 } // namespace kronmg
