@@ -3,7 +3,7 @@
 #include "multigrid/coarse/algebraic_solver.hpp"
 #include "multigrid/continuous/continuous_schwarz.hpp"
 #include "multigrid/continuous/embedding.hpp"
-#include "multigrid/continuous/interpolation.hpp"
+#include "multigrid/continuous/parent_interpolation.hpp"
 #include "multigrid/lifted/lifted_matrix.hpp"
 #include "multigrid/smoothing_effort.hpp"
 #include "smoothers/chebyshev.hpp"
@@ -15,17 +15,14 @@
 namespace kronmg {
 namespace {
 
-/// The degrees of the continuous levels, down to 1. Under the least penalty, which rectangular
-/// cells of constant a get, the cell solves also damp what is continuous, and the space's own
-/// degree is left out.
-std::vector<int> continuous_degrees(const Equation& equation, int degree, bool least_penalty) {
-  const bool halved =
-      least_penalty && degree > 2 && equation.is_piecewise_constant() && !equation.has_tensor();
-  std::vector<int> degrees = {halved ? (degree + 1) / 2 : degree};
-  while (degrees.back() > 1) {
-    degrees.push_back((degrees.back() + 1) / 2);
-  }
-  return degrees;
+constexpr int halved(int degree) { return (degree + 1) / 2; }
+
+/// The degree of the first continuous level. Under the least penalty, which rectangular cells of
+/// constant a get, the cell solves also damp what is continuous, and the space's own is left out.
+int continuous_degree(const Equation& equation, int degree, bool least_penalty) {
+  return least_penalty && degree > 2 && equation.is_piecewise_constant() && !equation.has_tensor()
+             ? halved(degree)
+             : degree;
 }
 
 /// A level's Chebyshev polynomial has the degree  m = steps effort^growth,  and damps the
@@ -83,27 +80,28 @@ private:
     return parts_.make<StackBatches>(parts_.make<Stacks>(space), native_lanes<T>);
   }
 
-  /// In the profile, the levels of the space's own cells count down from -1.
+  /// The cells grow first, and then the degree falls: larger cells cost an eighth, where half the
+  /// degree may cost half, and low degrees cannot follow an anisotropy across the mesh. In the
+  /// profile, levels on the cells of an earlier one count down from -1.
   void add_levels(const CellFactors<T>& finest, const StackBatches& batches) {
-    const auto add = [&](const CellFactors<T>& factors, const StackBatches& stacks, int level,
-                         bool last) {
-      const auto pins = last ? Nodes::Pins::floating_parts : Nodes::Pins::none;
+    const Space& space = finest.space();
+    int degree = continuous_degree(space.equation(), space.degree(), space.penalty_factor() <= 1);
+    const Space* last = settings_.coarser.empty() ? &space : settings_.coarser.back();
+    const auto add = [&](const CellFactors<T>& given, const StackBatches& stacks, int level) {
+      const CellFactors<T>& factors =
+          degree < given.basis().n - 1 ? parts_.make<CellFactors<T>>(given, degree) : given;
+      const auto pins =
+          degree == 1 && &given.space() == last ? Nodes::Pins::floating_parts : Nodes::Pins::none;
       levels_.push_back(
           {parts_.make<ContinuousMatrix<T>>(factors, stacks.stacks(), level, pins), stacks});
     };
-    const Space& space = finest.space();
-    const CellFactors<T>* factors = &finest;
-    for (const int degree :
-         continuous_degrees(space.equation(), space.degree(), space.penalty_factor() <= 1)) {
-      if (degree < space.degree()) {
-        factors = &parts_.make<CellFactors<T>>(*factors, degree);
-      }
-      add(*factors, batches, -1 - static_cast<int>(levels_.size()),
-          degree == 1 && settings_.coarser.empty());
-    }
+    add(finest, batches, -1);
     for (const Space* coarser : settings_.coarser) {
-      add(parts_.make<CellFactors<T>>(*coarser), add_stacks(*coarser), coarser->level(),
-          coarser == settings_.coarser.back());
+      add(parts_.make<CellFactors<T>>(*coarser), add_stacks(*coarser), coarser->level());
+    }
+    for (int level = -2; degree > 1; --level) {
+      degree = halved(degree);
+      add(levels_.back().matrix.factors(), levels_.back().stacks, level);
     }
   }
 
@@ -133,7 +131,7 @@ private:
 
   Prolongation<T>& add_interpolation(const ContinuousMatrix<T>& fine,
                                      const ContinuousMatrix<T>& coarse) {
-    if (fine.n() > 2) {
+    if (&fine.space() == &coarse.space()) {
       return parts_.make<DegreeInterpolation<T>>(fine, coarse);
     }
     return parts_.make<ParentInterpolation<T>>(fine, coarse);
@@ -203,29 +201,29 @@ Preconditioner<T>& make_hybrid_cycle(const Space& space,
 bool expects_lifting(const Equation& equation) { return !equation.coarse().is_cartesian(); }
 
 template <class T>
-double continuous_level_bytes(const Equation& equation, int degree, bool algebraic) {
+double continuous_bytes(const Equation& equation, int degree, bool is_last, bool algebraic) {
   const int dim = equation.dim();
   constexpr int vectors = VCycle<T>::coarse_vectors + smoother_vectors +
                           ContinuousSchwarz<T>::vectors + NodalInterpolation<T>::vectors;
-  const int n = degree + 1;
-  return vectors * sizeof(T) * power(degree, dim) + ContinuousMatrix<T>::bytes_per_cell(dim, n) +
-         (algebraic ? AlgebraicSolver<T>::bytes_per_cell(dim)
-                    : ContinuousSchwarz<T>::bytes_per_cell(dim, n));
+  double bytes = CellFactors<T>::bytes_per_cell(equation, degree, false);
+  for (int k = continuous_degree(equation, degree, equation.coarse().is_cartesian());;
+       k = halved(k)) {
+    bytes += vectors * sizeof(T) * power(k, dim) + ContinuousMatrix<T>::bytes_per_cell(dim, k + 1) +
+             (k < degree ? CellFactors<T>::bytes_per_cell(equation, k, true) : 0) +
+             (is_last && algebraic && k == 1 ? AlgebraicSolver<T>::bytes_per_cell(dim)
+                                             : ContinuousSchwarz<T>::bytes_per_cell(dim, k + 1));
+    if (k == 1 || !is_last) {
+      return bytes;
+    }
+  }
 }
 
 template <class T>
-double hybrid_cycle_bytes(const Equation& equation, int degree, bool algebraic) {
+double discontinuous_bytes(const Equation& equation, int degree) {
   const int dim = equation.dim();
-  double bytes =
-      smoother_vectors * sizeof(T) * power(degree + 1, dim) +
-      CellFactors<T>::bytes_per_cell(equation, degree, false) +
-      (expects_lifting(equation) ? LiftedMatrix<T>::bytes_per_cell(dim, degree + 1) : 0) +
-      StackSolver<T>::bytes_per_cell(dim, degree + 1);
-  for (const int lower : continuous_degrees(equation, degree, equation.coarse().is_cartesian())) {
-    bytes += continuous_level_bytes<T>(equation, lower, algebraic && lower == 1) +
-             (lower < degree ? CellFactors<T>::bytes_per_cell(equation, lower, true) : 0);
-  }
-  return bytes;
+  return smoother_vectors * sizeof(T) * power(degree + 1, dim) +
+         (expects_lifting(equation) ? LiftedMatrix<T>::bytes_per_cell(dim, degree + 1) : 0) +
+         StackSolver<T>::bytes_per_cell(dim, degree + 1);
 }
 
 template Preconditioner<float>& make_hybrid_cycle(const Space&,
@@ -234,9 +232,9 @@ template Preconditioner<float>& make_hybrid_cycle(const Space&,
 template Preconditioner<double>& make_hybrid_cycle(const Space&,
                                                    const std::function<DgMatrix<double>&()>&,
                                                    const HybridSettings&, Parts&);
-template double continuous_level_bytes<float>(const Equation&, int, bool);
-template double continuous_level_bytes<double>(const Equation&, int, bool);
-template double hybrid_cycle_bytes<float>(const Equation&, int, bool);
-template double hybrid_cycle_bytes<double>(const Equation&, int, bool);
+template double continuous_bytes<float>(const Equation&, int, bool, bool);
+template double continuous_bytes<double>(const Equation&, int, bool, bool);
+template double discontinuous_bytes<float>(const Equation&, int);
+template double discontinuous_bytes<double>(const Equation&, int);
 
 } // namespace kronmg

@@ -13,14 +13,14 @@ struct HybridSettings {
   bool dense = false;    ///< Whether all cells are solved exactly, and not just the rough ones.
   bool algebraic = true; ///< Whether algebraic multigrid solves the last level.
   bool records_coarse_solve = true; ///< False if the whole cycle is recorded as one.
-  /// Larger and larger cells, for degree 1.
+  /// Larger and larger cells, of the same degree.
   std::vector<const Space*> coarser{};
 };
 
 /// The V-cycle for any mesh and coefficients (after Fehn, Munch, Wall and Kronbichler). Below the
-/// discontinuous level come the continuous functions of the same degree, and then of lower ones.
-/// Each level is smoothed by a Chebyshev polynomial around solves on stacks of cells. It is linear
-/// and symmetric.
+/// discontinuous level come the continuous functions of the same degree, then those on larger
+/// cells, and then lower degrees. Each level is smoothed by a Chebyshev polynomial around solves on
+/// stacks of cells. It is linear and symmetric.
 ///
 /// `matrix` gives the space's operator, and is not called where a stand-in does. `parts` keeps what
 /// is built. Collective.
@@ -32,11 +32,11 @@ Preconditioner<T>& make_hybrid_cycle(const Space& space,
 /// Whether the cycle will probably smooth without the space's operator.
 bool expects_lifting(const Equation& equation);
 
-/// What the cycle keeps for a cell of its space, beside the operator; and what one continuous level
-/// does. `algebraic` says that algebraic multigrid takes over on these cells.
+/// What the cycle keeps for a cell: of its discontinuous level, beside the operator, and of the
+/// continuous levels on one mesh. The last mesh has the lower degrees too.
 template <class T>
-double hybrid_cycle_bytes(const Equation& equation, int degree, bool algebraic);
+double discontinuous_bytes(const Equation& equation, int degree);
 template <class T>
-double continuous_level_bytes(const Equation& equation, int degree, bool algebraic);
+double continuous_bytes(const Equation& equation, int degree, bool is_last, bool algebraic);
 
 } // namespace kronmg

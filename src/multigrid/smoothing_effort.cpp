@@ -61,14 +61,25 @@ double smoothing_effort(const Space& space, const Stacks& stacks) {
   // A high mean gives weight to a small bad region, but little to a few bad cells, whose modes the
   // Krylov method removes one by one. The numbers are measured optima, and flat ones.
   constexpr int mean_power = 6;
-  constexpr double worst = 600;
+  constexpr double hard = 600;
+  constexpr double hardest = 5000;
   constexpr double harmless = 3.5;
   constexpr double growth = 0.45;
-  Sums<1> sum(space.context());
-  space.context().parallel_for(space.cells(), [&](std::size_t index, int thread) {
-    const auto cell = static_cast<int>(index);
-    const double hardness = std::max(anisotropy(space, stacks, cell), contrast(space, cell));
-    sum[thread][0] += std::pow(hardness < worst ? hardness : worst, mean_power);
+  const Context& context = space.context();
+  std::vector<double> anisotropies(space.cells());
+  Sums<1> hard_cells(context);
+  context.parallel_for(anisotropies.size(), [&](std::size_t cell, int thread) {
+    anisotropies[cell] = anisotropy(space, stacks, static_cast<int>(cell));
+    hard_cells[thread][0] += anisotropies[cell] < hard ? 0 : 1;
+  });
+  // An error feels an anisotropy up to the square of its length, which the hard region bounds.
+  const double width = std::pow(hard_cells.total()[0], 1.0 / space.dim());
+  const double felt = std::clamp(25 * width * width, hard, hardest);
+  Sums<1> sum(context);
+  context.parallel_for(anisotropies.size(), [&](std::size_t cell, int thread) {
+    const double hardness = std::max(std::fmin(anisotropies[cell], felt),
+                                     std::fmin(contrast(space, static_cast<int>(cell)), hard));
+    sum[thread][0] += std::pow(hardness, mean_power);
   });
   const double typical =
       std::pow(sum.total()[0] / static_cast<double>(space.mesh().grid().size()), 1.0 / mean_power);

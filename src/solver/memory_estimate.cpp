@@ -63,7 +63,8 @@ double method_bytes(const Equation& equation, const Plan& plan, const LevelPlan&
   const double matrix = operator_bytes_per_cell<T>(equation, level.degree);
   const double from_above = takes_one_step(plan) ? 0 : VCycle<T>::coarse_vectors * vector;
   const double iterated = level.tolerance > 0 ? InnerSolve<T>::vectors * vector : 0;
-  const bool algebraic = options.coarse == CoarseSolver::amg && &level == &plan.levels.back();
+  const double continuous = continuous_bytes<T>(equation, level.degree, &level == &plan.levels.back(),
+                                                options.coarse == CoarseSolver::amg);
   switch (level.method) {
   case LevelMethod::named_smoother:
   case LevelMethod::thin_sweeps:
@@ -74,10 +75,10 @@ double method_bytes(const Equation& equation, const Plan& plan, const LevelPlan&
     const bool needs_matrix = sizeof(T) == 8 || dense || iterated > 0 || !expects_lifting(equation);
     return from_above + (needs_matrix ? matrix : 0) + iterated +
            (dense ? DenseSolvers<T>::bytes(cell_size) : 0) +
-           hybrid_cycle_bytes<T>(equation, level.degree, algebraic);
+           discontinuous_bytes<T>(equation, level.degree) + continuous;
   }
   case LevelMethod::continuous:
-    return continuous_level_bytes<T>(equation, 1, algebraic);
+    return continuous + operator_bytes_per_cell<double>(equation, level.degree);
   case LevelMethod::chebyshev_solve:
     return from_above + matrix + Chebyshev<T>::vectors * vector;
   case LevelMethod::direct:

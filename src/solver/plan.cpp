@@ -78,7 +78,7 @@ void add_hybrid_levels(const Equation& equation, Plan& plan, LevelPlan top) {
       (!equation.is_piecewise_constant() || equation.coefficients().diffusion.size() > 1);
   while (!algebraic && top.refinement != Refinement{}) {
     top.refinement = coarsened(top.refinement);
-    plan.levels.push_back({top.refinement, 1, LevelMethod::continuous});
+    plan.levels.push_back({top.refinement, top.degree, LevelMethod::continuous});
   }
 }
 

@@ -2,7 +2,7 @@
 
 #include "multigrid/coarse/algebraic_solver.hpp"
 #include "multigrid/continuous/embedding.hpp"
-#include "multigrid/continuous/interpolation.hpp"
+#include "multigrid/continuous/parent_interpolation.hpp"
 #include "support/meshes.hpp"
 #include "support/problems.hpp"
 #include "support/working_basis.hpp"
@@ -110,11 +110,11 @@ TEST(ParallelContinuous, LowerDegreesAreGalerkinProducts) {
 }
 
 TEST(ParallelContinuous, LargerCellsAreGalerkinProducts) {
-  for (const int dim : {2, 3}) {
-    const WholeSolver whole(sheared(dim, 1), {.degree = 1, .boundaries = sides("DNNN")});
+  for (const auto& [dim, degree] : {std::pair{2, 1}, {2, 4}, {2, 10}, {3, 1}, {3, 3}}) {
+    const WholeSolver whole(sheared(dim, 1), {.degree = degree, .boundaries = sides("DNNN")});
     const Space& space = space_of(whole);
     const Grid grid(space.equation().coarse(), {});
-    const Space parents(space.equation(), LocalMesh(space.context(), grid, 2), 1, 0);
+    const Space parents(space.equation(), LocalMesh(space.context(), grid, 2), degree, 0);
     TopLevel<double> fine(space);
     TopLevel<double> coarse(parents);
     ParentInterpolation<double> interpolation(fine.matrix, coarse.matrix);

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "dg/space.hpp"
-#include "tensor/kernels/batch_kernels.hpp"
+#include "tensor/kernels/resize_kernels.hpp"
 
 namespace kronmg {
 
@@ -10,9 +10,8 @@ template <class T>
 class BatchTransform {
 public:
   BatchTransform(const Space& space, const Matrix& matrix)
-      : rows_(matrix.rows()), columns_(matrix.columns()),
+      : dim_(space.dim()), rows_(matrix.rows()), columns_(matrix.columns()),
         size_(power(std::max(rows_, columns_), space.dim())),
-        resize_(BatchKernels<T>::for_cells(space.dim(), columns_).resize),
         scratch_(space.context(), 2 * size_) {
     for (int i = 0; i < rows_ * columns_; ++i) {
       entries_.push_back(static_cast<T>(matrix(i / columns_, i % columns_)));
@@ -22,14 +21,14 @@ public:
   [[nodiscard]] Simd<T>* input(int thread) { return scratch_[thread]; }
   /// Uses up the input, and returns the result.
   Simd<T>* apply(int thread) {
-    return resize_(columns_, rows_, entries_.data(), input(thread), input(thread) + size_);
+    return resize_batch<T>(dim_, columns_, rows_, entries_.data(), input(thread), input(thread) + size_);
   }
 
 private:
+  int dim_;
   int rows_;
   int columns_;
   int size_;
-  decltype(BatchKernels<T>::resize) resize_;
   std::vector<T> entries_;
   PerThread<Simd<T>> scratch_;
 };

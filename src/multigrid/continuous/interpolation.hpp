@@ -1,11 +1,8 @@
 #pragma once
 
-// The prolongations between continuous levels: to a higher degree, and to smaller cells.
-
-#include "base/lanes.hpp"
 #include "multigrid/continuous/batch_transform.hpp"
 #include "multigrid/continuous/continuous_matrix.hpp"
-#include "multigrid/transfer.hpp"
+#include "multigrid/v_cycle.hpp"
 #include "tensor/quadrature.hpp"
 
 namespace kronmg {
@@ -110,96 +107,6 @@ private:
 
   BatchTransform<T> up_;
   BatchTransform<T> down_;
-};
-
-/// From the parents of the cells, at degree 1.
-template <class T>
-class ParentInterpolation final : public NodalInterpolation<T> {
-public:
-  /// Collective.
-  ParentInterpolation(const ContinuousMatrix<T>& fine, const ContinuousMatrix<T>& coarse)
-      : NodalInterpolation<T>(fine, coarse), families_(fine.space().mesh(), coarse.space().mesh()),
-        exchange_(families_.parents.exchange(fine.space().context().comm)),
-        dim_(fine.space().dim()), corners_(1 << dim_),
-        parents_(families_.parents.size() * corners_), parent_of_(fine.factors().batches() * lanes),
-        starts_(fine.factors().batches() * dim_), shares_(fine.factors().batches() * corners_) {
-    for (int parent = 0; parent < families_.parents.size(); ++parent) {
-      for (int m = 0; m < cell_count(families_.extent); ++m) {
-        const int child = families_.children[parent][m];
-        for (int a = 0; a < dim_ && child >= 0; ++a) {
-          parent_of_[child] = parent;
-          starts_[child / lanes * dim_ + a][child % lanes] =
-              member_position(families_.extent, m, a) / T{2};
-        }
-      }
-    }
-  }
-
-private:
-  static constexpr int lanes = native_lanes<T>;
-
-  /// From the corners of the cells' parents to their own, times their weights; or the transpose.
-  template <bool Transposed>
-  void interpolate(std::size_t batch, Simd<T>* values) const {
-    for (int a = 0; a < dim_; ++a) {
-      const Simd<T> low = starts_[batch * dim_ + a];
-      const Simd<T> high = low + T{1} / families_.extent[a];
-      for (int corner = 0; corner < corners_; corner = ((corner | 1 << a) + 1) & ~(1 << a)) {
-        const Simd<T> u = values[corner];
-        const Simd<T> v = values[corner + (1 << a)];
-        values[corner] = (1 - low) * u + (Transposed ? 1 - high : low) * v;
-        values[corner + (1 << a)] = (Transposed ? low : 1 - high) * u + high * v;
-      }
-    }
-    std::for_each_n(values, corners_, [&](Simd<T>& value) { value *= this->weights_[batch]; });
-  }
-
-  void spread(const T* coarse, T* fine) override {
-    const int* slots = this->coarse_.nodes().of_cell(0);
-    std::transform(slots, slots + this->coarse_.space().cells() * corners_, parents_.begin(),
-                   [&](int slot) { return coarse[slot]; });
-    exchange_.update(parents_.data(), corners_);
-    this->fine_.cells().for_each([&](std::size_t batch, int /*thread*/) {
-      LanePointers<const T> sources{};
-      for (int lane = 0; lane < lanes; ++lane) {
-        sources[lane] = &parents_[parent_of_[batch * lanes + lane] * corners_];
-      }
-      Simd<T> values[8];
-      gather_lanes<T>(sources, 0, corners_, values);
-      interpolate<false>(batch, values);
-      this->fine_.cells().scatter_add(batch, values, fine);
-    });
-  }
-
-  void collect(const T* fine, T* coarse) override {
-    const Context& context = this->fine_.space().context();
-    context.parallel_for(this->fine_.factors().batches(), [&](std::size_t batch, int /*thread*/) {
-      this->fine_.cells().gather(batch, fine, &shares_[batch * corners_]);
-      interpolate<true>(batch, &shares_[batch * corners_]);
-    });
-    context.parallel_for(families_.parents.size(), [&](std::size_t parent, int /*thread*/) {
-      std::array<T, 8> sums{};
-      for (const int child : families_.children[parent]) {
-        for (int corner = 0; corner < corners_ && child >= 0; ++corner) {
-          sums[corner] += shares_[child / lanes * corners_ + corner][child % lanes];
-        }
-      }
-      std::copy_n(sums.begin(), corners_, &parents_[parent * corners_]);
-    });
-    exchange_.add_to_owners(parents_.data(), 0, parents_.data(), corners_);
-    for (int i = 0; i < this->coarse_.space().cells() * corners_; ++i) {
-      coarse[this->coarse_.nodes().of_cell(0)[i]] += parents_[i];
-    }
-  }
-
-  Families families_;
-  Exchange exchange_;
-  int dim_;
-  int corners_;
-  std::vector<T> parents_;     ///< The values at their corners, by slot.
-  std::vector<int> parent_of_; ///< Of each fine cell, and 0 for spare lanes.
-  Buffer<Simd<T>> starts_;     ///< Where the fine cells start in their parents: (batches, dim).
-  Buffer<Simd<T>> shares_;     ///< What they give to their parents: (batches, corners).
 };
 
 } // namespace kronmg

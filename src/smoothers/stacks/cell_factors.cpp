@@ -1,8 +1,8 @@
 #include "smoothers/stacks/cell_factors.hpp"
 
 #include "dg/geometry/record_lanes.hpp"
-#include "tensor/kernels/batch_kernels.hpp"
 #include "tensor/kernels/packed_factors.hpp"
+#include "tensor/kernels/resize_kernels.hpp"
 #include "tensor/kernels/weighing_kernels.hpp"
 
 namespace kronmg {
@@ -99,7 +99,6 @@ CellFactors<T>::CellFactors(const CellFactors& finer, int degree)
     return;
   }
   const std::vector<T> shares = overlaps<T>(finer.basis_.gauss.weights, basis_.gauss.weights);
-  const auto resize = BatchKernels<T>::for_cells(space_.dim(), finer.basis_.n).resize;
   PerThread<V> scratch(space_.context(), 2 * finer.cell_size());
   space_.context().parallel_for(batches(), [&](std::size_t index, int thread) {
     const V* source = finer.batch(index, thread);
@@ -111,7 +110,7 @@ CellFactors<T>::CellFactors(const CellFactors& finer, int degree)
         samples[q] = source[q * terms + term];
       }
       const V* means =
-          resize(finer.basis_.n, basis_.n, shares.data(), samples, samples + fine_size);
+          resize_batch<T>(space_.dim(), finer.basis_.n, basis_.n, shares.data(), samples, samples + fine_size);
       for (int q = 0; q < cell_size_; ++q) {
         work_[thread][q * terms + term] = means[q];
       }

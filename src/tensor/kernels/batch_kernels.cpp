@@ -86,27 +86,6 @@ struct Kernels {
     }
   }
 
-  static V* resize(int size, int rows, const T* __restrict matrix, V* u, V* scratch) {
-    const int n = N > 0 ? N : size;
-    for (int axis = 0, stride = 1; axis < Dim; ++axis, stride *= rows) {
-      for (int outer = 0; outer < power(n, Dim - 1 - axis); ++outer) {
-        for (int inner = 0; inner < stride; ++inner) {
-          Line line;
-          line[0] = u[outer * n * stride + inner];
-          KRONMG_UNROLL
-          for (int j = 1; j < n; ++j) {
-            line[j] = u[(outer * n + j) * stride + inner];
-          }
-          for (int i = 0; i < rows; ++i) {
-            scratch[(outer * rows + i) * stride + inner] = combine(n, matrix + i * n, line);
-          }
-        }
-      }
-      std::swap(u, scratch);
-    }
-    return u;
-  }
-
   /// write(index, M line) for each line of read(index) along Axis. Mirroring commutes with M, or
   /// anticommutes if it is a derivative.
   template <int Axis, bool Derivative, class Read, class Write>
@@ -174,7 +153,7 @@ struct Kernels {
   }
 
   static BatchKernels<T> table() {
-    return {transform<false>, transform<true>, resize, derive, integrate};
+    return {transform<false>, transform<true>, derive, integrate};
   }
 };
 

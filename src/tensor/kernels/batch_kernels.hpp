@@ -34,10 +34,6 @@ struct BatchKernels {
   void (*solve_for_modes)(int n, const V* modes, V* u, Lookahead& ahead);
   void (*from_modes)(int n, const V* modes, V* u, Lookahead& ahead);
 
-  /// Applies one matrix, of shape (rows, n), in each direction. `u` and `scratch` have room for the
-  /// larger of the two cells. Returns the one that holds the result.
-  V* (*resize)(int n, int rows, const T* matrix, V* u, V* scratch);
-
   // With a Weighing between them, these replace nodal values by the integrals of
   // grad v . G grad u + c v u.  `gradient` has the shape (points, dim).
 
