@@ -32,12 +32,13 @@ struct Smoothing {
   double growth;
   double range;
   double least_bound; ///< Of the largest eigenvalue.
+  double shortfall;   ///< s Lanczos steps fall short of it by about this over s^2.
   int corrections;    ///< At the end of the cycle's start.
 };
 /// Exact cell solves double a jump. Where only a few are that exact, Lanczos steps miss them.
-constexpr Smoothing discontinuous_smoothing = {2.2, 0.6, 2, 2, 0};
+constexpr Smoothing discontinuous_smoothing = {2.2, 0.6, 1.4, 2, 0.6, 0};
 /// Continuous levels are cheaper, and do more.
-constexpr Smoothing continuous_smoothing = {1.9, 0.96, 2.2, 0, 1};
+constexpr Smoothing continuous_smoothing = {1.9, 0.96, 2.4, 0, 2.5, 1};
 
 constexpr int smoother_vectors = Chebyshev<double>::vectors - 1; ///< As their inner methods stream.
 
@@ -162,20 +163,20 @@ private:
   Preconditioner<T>& add_cycle(LinearOperator<T>& matrix, Preconditioner<T>& inner,
                                const Space& space, int level, const Smoothing& smoothing,
                                Prolongation<T>& prolongation, Preconditioner<T>& below) {
+    const int degree =
+        settings_.steps *
+        static_cast<int>(std::lround(smoothing.steps * std::pow(effort_, smoothing.growth)));
     // The longer the polynomial, the faster it grows beyond an estimate that is too low.
-    constexpr double margin = 1.1;
+    const int lanczos_steps = degree + 2;
     auto& pool = parts_.make<VectorPool<T>>(matrix.shape());
-    const Spectrum found =
-        estimate_spectrum(matrix, &inner, pool, static_cast<int>(5 + 2 * effort_), 1e-4);
+    const Spectrum found = estimate_spectrum(matrix, &inner, pool, lanczos_steps, 1e-4);
     // A continuous level is at worst singular, and has no penalty to blame.
     if (found.smallest < 0 && dynamic_cast<ContinuousMatrix<T>*>(&matrix) == nullptr) {
       reject_penalty(space);
     }
+    const double margin = 1.08 + smoothing.shortfall / power(lanczos_steps, 2);
     const double largest =
         std::max(margin * found.largest, smoothing.least_bound) / settings_.damping;
-    const int degree =
-        settings_.steps *
-        static_cast<int>(std::lround(smoothing.steps * std::pow(effort_, smoothing.growth)));
     const ChebyshevSteps steps = {{largest / (smoothing.range * degree * degree), largest}, degree};
     pool.trim(smoother_vectors);
     auto& smoother = parts_.make<Chebyshev<T>>(matrix, inner, pool, steps, level);

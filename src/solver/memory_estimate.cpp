@@ -63,8 +63,8 @@ double method_bytes(const Equation& equation, const Plan& plan, const LevelPlan&
   const double matrix = operator_bytes_per_cell<T>(equation, level.degree);
   const double from_above = takes_one_step(plan) ? 0 : VCycle<T>::coarse_vectors * vector;
   const double iterated = level.tolerance > 0 ? InnerSolve<T>::vectors * vector : 0;
-  const double continuous = continuous_bytes<T>(equation, level.degree, &level == &plan.levels.back(),
-                                                options.coarse == CoarseSolver::amg);
+  const double continuous = continuous_bytes<T>(
+      equation, level.degree, &level == &plan.levels.back(), options.coarse == CoarseSolver::amg);
   switch (level.method) {
   case LevelMethod::named_smoother:
   case LevelMethod::thin_sweeps:

@@ -11,8 +11,7 @@ class BatchTransform {
 public:
   BatchTransform(const Space& space, const Matrix& matrix)
       : dim_(space.dim()), rows_(matrix.rows()), columns_(matrix.columns()),
-        size_(power(std::max(rows_, columns_), space.dim())),
-        scratch_(space.context(), 2 * size_) {
+        size_(power(std::max(rows_, columns_), space.dim())), scratch_(space.context(), 2 * size_) {
     for (int i = 0; i < rows_ * columns_; ++i) {
       entries_.push_back(static_cast<T>(matrix(i / columns_, i % columns_)));
     }
@@ -21,7 +20,8 @@ public:
   [[nodiscard]] Simd<T>* input(int thread) { return scratch_[thread]; }
   /// Uses up the input, and returns the result.
   Simd<T>* apply(int thread) {
-    return resize_batch<T>(dim_, columns_, rows_, entries_.data(), input(thread), input(thread) + size_);
+    return resize_batch<T>(dim_, columns_, rows_, entries_.data(), input(thread),
+                           input(thread) + size_);
   }
 
 private:

@@ -1,6 +1,7 @@
 #include "multigrid/continuous/node_batches.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <bit>
 #include <numeric>
 #include <set>
@@ -99,6 +100,38 @@ void NodeBatches::append_new_lines(std::size_t batch, Buffer<std::size_t>& cache
   });
 }
 
+/// For each batch, whether it uses a cache line of the nodes that another share does too.
+std::vector<std::uint8_t> NodeBatches::find_contested(const Round& shares,
+                                                      std::size_t node_count) const {
+  constexpr int several = -1;
+  const int shift = line_shift();
+  Buffer<int> users((node_count >> shift) + 1); // 1 + the share
+  const auto for_each_line = [&](const auto& visit) {
+    context_.parallel_for(shares.size(), [&](std::size_t share, int /*thread*/) {
+      for (const std::size_t batch : shares[share]) {
+        for_each_run_of(batch, [&](int first, int length) {
+          for (int line = first >> shift; line <= (first + length - 1) >> shift; ++line) {
+            visit(1 + static_cast<int>(share), batch, std::atomic_ref(users[line]));
+          }
+        });
+      }
+    });
+  };
+  for_each_line([](int own, std::size_t /*batch*/, std::atomic_ref<int> user) {
+    int seen = user.load(std::memory_order_relaxed);
+    if (seen != own && seen != several && (seen != 0 || !user.compare_exchange_strong(seen, own))) {
+      user = several;
+    }
+  });
+  std::vector<std::uint8_t> contested(codes_.size());
+  for_each_line([&](int own, std::size_t batch, std::atomic_ref<int> user) {
+    if (user.load(std::memory_order_relaxed) != own) {
+      contested[batch] = 1;
+    }
+  });
+  return contested;
+}
+
 /// Claims the batch's nodes, unless another owner from `first_owner` on has one.
 bool NodeBatches::claim(std::size_t batch, int owner, int first_owner, int* owners) const {
   bool is_free = true;
@@ -122,6 +155,7 @@ void NodeBatches::plan_rounds(Round left, std::size_t node_count) {
     rounds_ = {left};
     return;
   }
+  const std::vector<std::uint8_t> contested = find_contested(left, node_count);
   Buffer<int> owners(node_count);
   while (std::ranges::any_of(left, [](const auto& share) { return !share.empty(); })) {
     Round& round = rounds_.emplace_back(threads);
@@ -138,7 +172,7 @@ void NodeBatches::plan_rounds(Round left, std::size_t node_count) {
         continue;
       }
       if (const std::size_t batch = left[share][seen[share]++];
-          claim(batch, first_owner + share, first_owner, owners.data())) {
+          contested[batch] == 0 || claim(batch, first_owner + share, first_owner, owners.data())) {
         round[share].push_back(batch);
         work += vectors(batch);
       }

@@ -76,6 +76,8 @@ private:
 
   NodeBatches(const LocalMesh& mesh, const Nodes& nodes, int n, int lanes,
               std::vector<std::size_t> first_layers, const CellAt& cell_at);
+  [[nodiscard]] std::vector<std::uint8_t> find_contested(const Round& shares,
+                                                         std::size_t node_count) const;
   bool claim(std::size_t batch, int owner, int first_owner, int* owners) const;
   void plan_rounds(Round left, std::size_t node_count);
   /// A cache line has 2 to that power slots.

@@ -80,14 +80,14 @@ private:
         }
       }
     }
-    return resize_batch<T>(dim_, Transposed ? fine : coarse, Transposed ? coarse : fine, matrices, scratch, scratch + room_);
+    return resize_batch<T>(dim_, Transposed ? fine : coarse, Transposed ? coarse : fine, matrices,
+                           scratch, scratch + room_);
   }
 
   void spread(const T* coarse, T* fine) override {
     context_.parallel_for(this->coarse_.factors().batches(), [&](std::size_t batch, int thread) {
       this->coarse_.cells().gather(batch, coarse, scratch_[thread]);
-      scatter_lanes<T>(scratch_[thread], size_, nullptr,
-                       lanes_at<T>(parent(batch * lanes)));
+      scatter_lanes<T>(scratch_[thread], size_, nullptr, lanes_at<T>(parent(batch * lanes)));
     });
     exchange_.update(parents_.data(), size_);
     this->fine_.cells().for_each([&](std::size_t batch, int thread) {
@@ -127,10 +127,10 @@ private:
   Families families_;
   Exchange exchange_;
   int dim_;
-  int size_;    ///< Of a parent.
-  int room_;    ///< For a parent or a child.
-  int entries_; ///< Of a matrix.
-  Buffer<T> parents_; ///< The values at their nodes, by slot, and a batch to spare.
+  int size_;                   ///< Of a parent.
+  int room_;                   ///< For a parent or a child.
+  int entries_;                ///< Of a matrix.
+  Buffer<T> parents_;          ///< The values at their nodes, by slot, and a batch to spare.
   std::vector<int> parent_of_; ///< Of each fine cell. Spare lanes have a spare one.
   Buffer<V> is_upper_;         ///< 1 for the second child along an axis: (batches, dim).
   /// For each thread, the fine batches that have children of its range of the parents.

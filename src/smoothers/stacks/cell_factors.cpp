@@ -109,8 +109,8 @@ CellFactors<T>::CellFactors(const CellFactors& finer, int degree)
       for (int q = 0; q < fine_size; ++q) {
         samples[q] = source[q * terms + term];
       }
-      const V* means =
-          resize_batch<T>(space_.dim(), finer.basis_.n, basis_.n, shares.data(), samples, samples + fine_size);
+      const V* means = resize_batch<T>(space_.dim(), finer.basis_.n, basis_.n, shares.data(),
+                                       samples, samples + fine_size);
       for (int q = 0; q < cell_size_; ++q) {
         work_[thread][q * terms + term] = means[q];
       }

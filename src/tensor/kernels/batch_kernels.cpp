@@ -152,9 +152,7 @@ struct Kernels {
     });
   }
 
-  static BatchKernels<T> table() {
-    return {transform<false>, transform<true>, derive, integrate};
-  }
+  static BatchKernels<T> table() { return {transform<false>, transform<true>, derive, integrate}; }
 };
 
 } // namespace
