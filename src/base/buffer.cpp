@@ -16,14 +16,22 @@ constexpr std::size_t cache_line = 64;
 constexpr std::size_t page = 4096;
 constexpr std::size_t huge_page = std::size_t{2} << 20;
 
-} // namespace
-
 void advise_huge_pages([[maybe_unused]] void* start, [[maybe_unused]] std::size_t bytes) {
 #ifdef MADV_HUGEPAGE
   if (std::align(page, huge_page, start, bytes) != nullptr) {
     madvise(start, bytes / page * page, MADV_HUGEPAGE);
   }
 #endif
+}
+
+} // namespace
+
+void map_pages(void* start, std::size_t bytes) {
+  advise_huge_pages(start, bytes);
+#pragma omp parallel for schedule(static) if (bytes >= huge_page)
+  for (std::size_t byte = 0; byte < bytes; byte += page) {
+    static_cast<volatile char*>(start)[byte] = 0;
+  }
 }
 
 std::shared_ptr<void> allocate_zeroed(std::size_t bytes) {

@@ -10,15 +10,16 @@ namespace kronmg {
 /// where they are touched, on the NUMA node of the thread that touches them.
 std::shared_ptr<void> allocate_zeroed(std::size_t bytes);
 
-/// Asks for huge pages, which are cheaper to map and to walk, in memory not yet touched.
-void advise_huge_pages(void* start, std::size_t bytes);
+/// Maps memory that is not yet touched: on huge pages, which are cheaper to map and to walk, and
+/// each part by the thread that will use it.
+void map_pages(void* start, std::size_t bytes);
 
 /// Zeros, on huge pages if there are any.
 template <class T>
 std::vector<T> large_vector(std::size_t size) {
   std::vector<T> vector;
   vector.reserve(size);
-  advise_huge_pages(vector.data(), size * sizeof(T));
+  map_pages(vector.data(), size * sizeof(T));
   vector.resize(size);
   return vector;
 }

@@ -59,7 +59,7 @@ public:
     if (!product) {
       return {0, 0, 0, norm_, true};
     }
-    const double descent = *product / scale_;
+    const double descent = *product;
     curvature_ = matrix_.apply_and_dot(direction_.get(), image_.get());
     length_ = descent / curvature_;
     Step step{length_ * scale_, descent / scale_, curvature_, norm_};
@@ -80,14 +80,15 @@ private:
     return local_dot(entries, entries, size);
   }
 
-  /// p = z - (z . A p / p . A p) p. Returns z . input, unless some rank asks to halt.
+  /// p = z - (z . A p / p . A p) p. Returns z . r, unless some rank asks to halt. That needs all
+  /// digits of r: no later direction corrects the rounding of a step's length.
   std::optional<double> update_direction(const P* z, bool halt) {
     const bool first_step = !(curvature_ > 0);
     Sums<3> sums(shape_.context);
     sums[0][2] = halt ? 1 : 0;
     for_each_block(shape_, first_step ? 2 : 4,
                    [&](std::size_t start, std::size_t size, int thread) {
-                     sums[thread][0] += local_dot(z + start, &input_[start], size);
+                     sums[thread][0] += local_dot(z + start, residual_ + start, size);
                      sums[thread][1] += first_step ? 0 : local_dot(z + start, &image_[start], size);
                    });
     const auto [descent, overlap, halts] = sums.total();

@@ -51,12 +51,16 @@ std::vector<Exchange> Exchange::for_each_list(const Communicator& comm,
   return exchanges;
 }
 
-void Exchange::post(Side& from, Side& to, std::size_t bytes, const Pack& pack) {
-  requests_.clear();
+std::byte* Exchange::make_room(const Side& from, const Side& to, std::size_t bytes) {
   auto& [sent, received] = comm_.message_buffers();
   sent.resize(std::max(sent.size(), from.slots.size() * bytes));
   received.resize(std::max(received.size(), to.slots.size() * bytes));
+  return sent.data();
+}
 
+void Exchange::post(const Side& from, const Side& to, std::size_t bytes) {
+  requests_.clear();
+  auto& [sent, received] = comm_.message_buffers();
   std::size_t done = 0;
   for (const std::pair<int, int>& peer : to.peers) {
     for_each_part(&received[done * bytes], peer.second * bytes, [&](std::byte* start, int count) {
@@ -67,15 +71,17 @@ void Exchange::post(Side& from, Side& to, std::size_t bytes, const Pack& pack) {
   }
   done = 0;
   for (const std::pair<int, int>& peer : from.peers) {
-    for (std::size_t i = done; i < done + peer.second; ++i) {
-      pack(from.slots[i], &sent[i * bytes]);
-    }
     for_each_part(&sent[done * bytes], peer.second * bytes, [&](std::byte* start, int count) {
       MPI_Isend(start, count, MPI_BYTE, peer.first, first_free_tag, comm_.handle(),
                 &requests_.emplace_back());
     });
     done += peer.second;
   }
+}
+
+const std::byte* Exchange::wait() {
+  comm_.wait_all(requests_);
+  return comm_.message_buffers().received.data();
 }
 
 } // namespace kronmg

@@ -4,7 +4,6 @@
 
 #include <cstddef>
 #include <cstring>
-#include <functional>
 #include <type_traits>
 #include <vector>
 
@@ -31,23 +30,26 @@ public:
   /// Sends the owned blocks. The array may change before finish.
   template <class T>
   void start(const T* array, std::size_t block) {
-    start_from([=](std::size_t slot) { return array + slot * block; }, block);
+    with_size(block, [&](auto size) {
+      start_from([=](std::size_t slot) { return array + slot * size; }, size);
+    });
   }
 
   /// Like start, for blocks that lie at locate(slot).
-  template <class Locate>
-  void start_from(const Locate& locate, std::size_t block) {
-    static_assert(std::is_trivially_copyable_v<std::remove_pointer_t<decltype(locate(0))>>);
-    const std::size_t bytes = block * sizeof(*locate(0));
-    post(owned_, copies_, bytes,
-         [&](std::size_t slot, std::byte* data) { std::memcpy(data, locate(slot), bytes); });
+  template <class Locate, class Size>
+  void start_from(const Locate& locate, Size block) {
+    send_from(owned_, copies_, locate, block);
   }
 
   /// Stores the copies in an array that starts at `first_slot`.
   template <class T>
   void finish(T* array, std::size_t block, std::size_t first_slot = 0) {
-    receive(copies_, block * sizeof(T), [&](std::size_t slot, const std::byte* data) {
-      std::memcpy(array + (slot - first_slot) * block, data, block * sizeof(T));
+    const std::byte* data = wait();
+    with_size(block, [&](auto size) {
+      for (const std::size_t slot : copies_.slots) {
+        std::memcpy(array + (slot - first_slot) * size, data, size * sizeof(T));
+        data += size * sizeof(T);
+      }
     });
   }
 
@@ -60,35 +62,45 @@ public:
   /// Like start, for blocks of one value that is computed from its slot.
   template <class Compute>
   void start_computed(const Compute& compute) {
-    post(owned_, copies_, sizeof(compute(0)), [&](std::size_t slot, std::byte* data) {
-      const auto value = compute(slot);
-      std::memcpy(data, &value, sizeof(value));
+    start_filled(sizeof(compute(0)), [&](std::span<const std::size_t> slots, std::byte* data) {
+      for (const std::size_t slot : slots) {
+        const auto value = compute(slot);
+        std::memcpy(data, &value, sizeof(value));
+        data += sizeof(value);
+      }
     });
   }
 
-  /// Like start and finish, for blocks of `bytes` that fill(slot, data) writes and use(slot, data)
-  /// reads. Those of one rank come in the order in which they were asked for.
+  /// Like start and finish, for blocks of `bytes`. fill(slots, data) writes all of them, one after
+  /// another, and use(slots, data) reads them. Those of one rank come in the order in which they
+  /// were asked for.
   template <class Fill>
   void start_filled(std::size_t bytes, const Fill& fill) {
-    post(owned_, copies_, bytes, fill);
+    fill(std::span<const std::size_t>(owned_.slots), make_room(owned_, copies_, bytes));
+    post(owned_, copies_, bytes);
   }
   template <class Use>
-  void finish_used(std::size_t bytes, const Use& use) {
-    receive(copies_, bytes, use);
+  void finish_used(const Use& use) {
+    use(std::span<const std::size_t>(copies_.slots), wait());
   }
 
   /// The transpose of update: adds the copies, which start at `first_slot`, to their owners'
   /// blocks.
   template <class T>
   void add_to_owners(const T* copies, std::size_t first_slot, T* owned, std::size_t block) {
-    post(copies_, owned_, block * sizeof(T), [=](std::size_t slot, std::byte* data) {
-      std::memcpy(data, copies + (slot - first_slot) * block, block * sizeof(T));
-    });
-    receive(owned_, block * sizeof(T), [&](std::size_t slot, const std::byte* data) {
-      for (std::size_t i = 0; i < block; ++i) {
-        T term;
-        std::memcpy(&term, data + i * sizeof(T), sizeof(T));
-        owned[slot * block + i] += term;
+    with_size(block, [&](auto size) {
+      send_from(
+          copies_, owned_, [=](std::size_t slot) { return copies + (slot - first_slot) * size; },
+          size);
+      const std::byte* data = wait();
+      for (const std::size_t slot : owned_.slots) {
+#pragma omp simd
+        for (std::size_t i = 0; i < size; ++i) {
+          T term;
+          std::memcpy(&term, data + i * sizeof(T), sizeof(T));
+          owned[slot * size + i] += term;
+        }
+        data += size * sizeof(T);
       }
     });
   }
@@ -102,17 +114,31 @@ private:
     std::vector<std::size_t> slots;         ///< Of all peers, one after another.
   };
 
-  using Pack = std::function<void(std::size_t slot, std::byte* data)>;
   explicit Exchange(Communicator comm) : comm_(std::move(comm)) {}
-  void post(Side& from, Side& to, std::size_t bytes, const Pack& pack);
 
-  template <class Unpack>
-  void receive(const Side& to, std::size_t bytes, const Unpack& unpack) {
-    comm_.wait_all(requests_);
-    for (std::size_t i = 0; i < to.slots.size(); ++i) {
-      unpack(to.slots[i], comm_.message_buffers().received.data() + i * bytes);
-    }
+  /// visit(block). A block of one number is a constant, as a call to copy it would cost far more.
+  template <class Visit>
+  static void with_size(std::size_t block, const Visit& visit) {
+    block == 1 ? visit(std::integral_constant<std::size_t, 1>{}) : visit(block);
   }
+
+  template <class Locate, class Size>
+  void send_from(const Side& from, const Side& to, const Locate& locate, Size block) {
+    static_assert(std::is_trivially_copyable_v<std::remove_pointer_t<decltype(locate(0))>>);
+    const std::size_t bytes = block * sizeof(*locate(0));
+    std::byte* data = make_room(from, to, bytes);
+    for (const std::size_t slot : from.slots) {
+      std::memcpy(data, locate(slot), bytes);
+      data += bytes;
+    }
+    post(from, to, bytes);
+  }
+
+  /// Returns the room for the blocks to send.
+  std::byte* make_room(const Side& from, const Side& to, std::size_t bytes);
+  void post(const Side& from, const Side& to, std::size_t bytes);
+  /// Returns the blocks that came.
+  const std::byte* wait();
 
   Communicator comm_;
   Side owned_;

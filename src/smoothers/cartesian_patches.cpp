@@ -1,7 +1,7 @@
 #include "smoothers/cartesian_patches.hpp"
 
 #include "dg/operators/ghost_exchange.hpp"
-#include "smoothers/patch_axes.hpp"
+#include "smoothers/patch_cells.hpp"
 #include "smoothers/patch_schedule.hpp"
 
 #include <algorithm>
@@ -11,76 +11,6 @@
 
 namespace kronmg {
 namespace {
-
-/// The members of all patches and their neighbours, in one numbering.
-class PatchCells {
-public:
-  /// Collective.
-  explicit PatchCells(const Subdomains& subdomains)
-      : subdomains_(subdomains), mesh_(subdomains.mesh()),
-        remote_neighbors_(subdomains.slots().remote()), slots_(subdomains.slots()) {
-    Exchange exchange = subdomains.slots().exchange(mesh_.context().comm);
-    exchange.start_computed([&](std::size_t cell) {
-      Neighbors ids{};
-      std::ranges::transform(mesh_.links(static_cast<int>(cell)), ids.begin(),
-                             [&](const Link<int>& link) { return id_of(link); });
-      return ids;
-    });
-    exchange.finish(remote_neighbors_.data(), 1, mesh_.cells());
-    std::vector<CellId> remote;
-    for (int i = 0; i < subdomains.slots().remote(); ++i) {
-      remote.push_back(subdomains.slots().id(mesh_.cells() + i));
-      std::copy_if(remote_neighbors_[i].begin(), remote_neighbors_[i].begin() + 2 * mesh_.dim(),
-                   std::back_inserter(remote), [](CellId id) { return id >= 0; });
-    }
-    for (int ghost = mesh_.cells(); ghost < mesh_.slots().size(); ++ghost) {
-      remote.push_back(mesh_.id(ghost));
-    }
-    slots_ = Slots(mesh_.partition(), mesh_.context().comm.rank(), std::move(remote));
-  }
-
-  [[nodiscard]] const Slots& slots() const { return slots_; }
-
-  /// The slot of the cell beyond a face of a member, or -1 on the boundary.
-  [[nodiscard]] int beyond(int member, int face) const {
-    const CellId id = member < mesh_.cells() ? id_of(mesh_.links(member)[face])
-                                             : remote_neighbors_[member - mesh_.cells()][face];
-    return id < 0 ? -1 : slots_.owns(id) ? static_cast<int>(id - slots_.first()) : slots_.slot(id);
-  }
-
-  /// Of a patch's member 0 along each axis.
-  [[nodiscard]] std::array<PatchPlace, 3> places(std::size_t patch) const {
-    const Subdomain& shape = subdomains_[patch];
-    const auto members = subdomains_.members(patch);
-    std::array<PatchPlace, 3> result{};
-    for (int a = 0; a < mesh_.dim(); ++a) {
-      const int boundary = (beyond(members.front().cell, 2 * a) < 0 ? 1 : 0) +
-                           (beyond(members.back().cell, 2 * a + 1) < 0 ? 2 : 0);
-      result[a] = {shape.extent[a], static_cast<std::uint8_t>(1 - (shape.corner >> a & 1)),
-                   static_cast<std::uint8_t>(boundary)};
-    }
-    return result;
-  }
-
-  [[nodiscard]] bool needs_other_ranks(std::size_t patch) const {
-    return slots_.remote() > 0 &&
-           std::ranges::any_of(subdomains_.members(patch), [&](const Link<int>& member) {
-             return member.cell >= mesh_.cells() || mesh_.touches_ghost(member.cell);
-           });
-  }
-
-private:
-  using Neighbors = std::array<CellId, 6>;
-
-  [[nodiscard]] CellId id_of(const Link<int>& link) const {
-    return link.is_boundary() ? -1 : mesh_.id(link.cell);
-  }
-
-  const Subdomains& subdomains_;
-  const LocalMesh& mesh_;
-  std::vector<Neighbors> remote_neighbors_;
-  Slots slots_;
-};
 
 /// Patches that can share a batch: those of one extent, which all or none need other ranks.
 struct PatchGroup {
@@ -121,24 +51,22 @@ std::vector<SortedPatches> sort_patches(const Subdomains& subdomains, const Patc
 template <class T>
 class CartesianPatches final : public ColoredSolves<T> {
 public:
-  CartesianPatches(const Space& space, const Subdomains& subdomains, const std::vector<int>& colors,
-                   double damping)
+  CartesianPatches(const Space& space, const Subdomains& subdomains, const PatchCells& cells,
+                   const std::vector<int>& colors, double damping)
       : space_(space), kernel_(find_box_patch_kernel<T>(space.dim(), space.basis().n)),
-        axes_(space), damping_(static_cast<T>(damping)),
-        members_(subdomains.slots().exchange(comm())),
-        remote_b_(subdomains.slots().remote() * space.cell_size()),
-        scratch_(space.context(), patch_scratch(space.dim(), space.basis().n)) {
-    const PatchCells cells(subdomains);
-    remote_x_ = Buffer<T>(cells.slots().remote() * space.cell_size());
+        axes_(space), damping_(static_cast<T>(damping)), slots_(cells.slots()),
+        members_(slots_.exchange(comm(), cells.remote_members())),
+        remote_b_(slots_.remote() * space.cell_size()), remote_x_(remote_b_.size()),
+        scratch_(space.context(), patch_scratch(space.dim(), space.basis().n)),
+        holders_(slots_.size()) {
     const std::vector<SortedPatches> sorted = sort_patches(subdomains, cells, colors);
-    std::vector<std::vector<int>> remote_faces(sorted.size());
     comm().agree_on_errors([&] {
-      for (std::size_t color = 0; color < sorted.size(); ++color) {
-        colors_.push_back(pack(sorted[color], subdomains, cells));
-        remote_faces[color] = std::move(colors_.back().remote_faces);
+      for (const SortedPatches& patches : sorted) {
+        colors_.push_back(pack(patches, subdomains, cells));
       }
     });
-    outside_.emplace(space, cells.slots(), std::move(remote_faces));
+    slots_.exchange(comm()).update(holders_.data(), 1);
+    holders_ = std::vector(holders_.begin() + slots_.owned(), holders_.end());
   }
 
   [[nodiscard]] int colors() const override { return static_cast<int>(colors_.size()); }
@@ -155,45 +83,50 @@ public:
     vectors.scaled = damping_ != 1;
     vectors.factor = damping_;
     const int scaling = add ? 2 : damping_ != 1 ? 1 : 0;
-    const Schedule& schedule = schedule_of({&color, 1});
-    const double seconds = run_early(schedule, vectors) + run(schedule.rest[0].inner, vectors) +
-                           run(schedule.rest[0].outer, vectors);
-    record(batches, scaling * static_cast<double>(space_.cell_size()), seconds);
+    record(batches, scaling * static_cast<double>(space_.cell_size()), run(batches.all, vectors));
   }
 
   void relax(std::span<const int> sequence, const T* b, T* x) override {
     PatchVectors<T> vectors = vectors_of(b, x);
     vectors.coupled = true;
-    for_each_pass(sequence, [&](std::span<const int> colors, const Schedule& schedule) {
-      for (std::size_t i = 0; i < colors.size(); ++i) {
-        outside_->start(colors[i], x);
-        double seconds = i == 0 ? run_early(schedule, vectors) : 0;
-        seconds += run(schedule.rest[i].inner, vectors);
-        outside_->finish(colors[i], remote_x_.data());
-        seconds += run(schedule.rest[i].outer, vectors);
-        record(colors_[colors[i]], 0, seconds);
-        space_.context().profile.count(colors_[colors[i]].cells *
-                                       patch_coupling_flops(space_.dim(), space_.basis().n));
-      }
-    });
+    Sweep& sweep = sweep_of(sequence);
+    for (int step = 0; step < std::ssize(sequence); ++step) {
+      const Schedule& pass = sweep.passes[step / colors_in_a_pass];
+      const auto& [inner, outer] = pass.rest[step % colors_in_a_pass];
+      sweep.outside.start(step, x);
+      double seconds = step % colors_in_a_pass == 0 ? run_early(pass, vectors) : 0;
+      seconds += run(inner, vectors);
+      sweep.outside.finish(step, remote_x_.data());
+      seconds += run(outer, vectors);
+      const Batches& batches = colors_[sequence[step]];
+      record(batches, 0, seconds);
+      space_.context().profile.count(batches.cells *
+                                     patch_coupling_flops(space_.dim(), space_.basis().n));
+    }
   }
 
-  void expect(std::span<const int> sequence) override {
-    for_each_pass(sequence, [](std::span<const int> /*colors*/, const Schedule& /*schedule*/) {});
-  }
+  void expect(std::span<const int> sequence) override { sweep_of(sequence); }
 
 private:
   using Schedule = PatchSchedule<T>;
   static constexpr int lanes = cell_lanes<T>;
   /// More would need more cache, and leave more batches waiting for other threads and ranks.
-  static constexpr std::size_t colors_in_a_pass = 4;
+  static constexpr int colors_in_a_pass = 4;
 
   struct Batches {
     std::vector<PatchBatch<T>> list;
     std::size_t inner = 0; ///< So many come first, and need nothing from other ranks.
     double cells = 0;
-    double flops = 0;              ///< Of the solves, in the lanes that hold cells.
+    double flops = 0; ///< Of the solves, in the lanes that hold cells.
+    typename Schedule::List all;
+    std::vector<int> remote_members;
     std::vector<int> remote_faces; ///< Of other ranks' cells around the patches.
+  };
+
+  /// How a sequence of colours is relaxed.
+  struct Sweep {
+    GhostExchange<T> outside; ///< A pattern for each step.
+    std::vector<Schedule> passes;
   };
 
   /// A batch that is being filled.
@@ -211,24 +144,46 @@ private:
 
   [[nodiscard]] const Communicator& comm() const { return space_.context().comm; }
 
-  template <class Visit>
-  void for_each_pass(std::span<const int> sequence, const Visit& visit) {
-    for (std::size_t done = 0; done < sequence.size(); done += colors_in_a_pass) {
-      const auto colors =
-          sequence.subspan(done, std::min(colors_in_a_pass, sequence.size() - done));
-      visit(colors, schedule_of(colors));
+  /// Colours share a bit if there are more than bits.
+  static std::uint32_t bit_of(std::size_t color) { return 1U << color % 32; }
+
+  /// For each step, the faces that must come from other ranks. A patch that spans ranks is solved
+  /// on each, so its remote members are known here until another patch changes them.
+  [[nodiscard]] std::vector<std::vector<int>> faces_to_fetch(std::span<const int> sequence) const {
+    std::vector<std::vector<int>> faces;
+    std::vector<std::uint8_t> is_known(slots_.remote());
+    for (const int color : sequence) {
+      std::ranges::copy_if(
+          colors_[color].remote_faces, std::back_inserter(faces.emplace_back()),
+          [&](int face) { return is_known[face / (2 * space_.dim()) - slots_.owned()] == 0; });
+      for (std::size_t i = 0; i < is_known.size(); ++i) {
+        is_known[i] = (holders_[i] & bit_of(color)) == 0 ? is_known[i] : 0;
+      }
+      for (const int slot : colors_[color].remote_members) {
+        is_known[slot - slots_.owned()] = 1;
+      }
     }
+    return faces;
   }
 
-  const Schedule& schedule_of(std::span<const int> colors) {
-    std::vector<typename Schedule::Color> lists;
-    for (const int color : colors) {
-      lists.push_back({colors_[color].list, colors_[color].inner});
+  /// Collective the first time.
+  Sweep& sweep_of(std::span<const int> sequence) {
+    const std::vector key(sequence.begin(), sequence.end());
+    if (const auto found = sweeps_.find(key); found != sweeps_.end()) {
+      return found->second;
     }
-    return schedules_
-        .try_emplace({colors.begin(), colors.end()}, lists, space_.cells(), space_.dim(),
-                     space_.context().threads)
-        .first->second;
+    Sweep sweep{{space_, slots_, faces_to_fetch(sequence)}, {}};
+    comm().agree_on_errors([&] {
+      std::vector<typename Schedule::Color> pass;
+      for (const int& color : sequence) {
+        pass.push_back({colors_[color].list, colors_[color].inner});
+        if (pass.size() == colors_in_a_pass || &color == &sequence.back()) {
+          sweep.passes.emplace_back(pass, space_.cells(), space_.dim(), space_.context().threads);
+          pass.clear();
+        }
+      }
+    });
+    return sweeps_.emplace(key, std::move(sweep)).first->second;
   }
 
   Batches pack(const SortedPatches& sorted, const Subdomains& subdomains, const PatchCells& cells) {
@@ -256,6 +211,9 @@ private:
       }
       batches.inner = group.is_outer ? batches.inner : batches.list.size();
     }
+    for (const PatchBatch<T>& batch : batches.list) {
+      batches.all.push_back(&batch);
+    }
     return batches;
   }
 
@@ -278,7 +236,7 @@ private:
     int position = 0;
     for (const Link<int>& member : members) {
       const int lane = open.next_lane | position;
-      open.batch.members[lane] = member.cell;
+      open.batch.members[lane] = cells.slot(member.cell);
       for (int a = 0; a < space_.dim(); ++a) {
         PatchPlace& place = open.places[a][lane] = places[a];
         place.side += position >> a & 1;
@@ -302,6 +260,13 @@ private:
       }
       kinds[a] = open.batch.axes[a]->kind;
     }
+    for (const int slot : open.batch.members) {
+      if (slot >= space_.cells()) {
+        batches.remote_members.push_back(slot);
+      } else if (slot >= 0) {
+        holders_[slot] |= bit_of(colors_.size());
+      }
+    }
     batches.list.push_back(open.batch);
     batches.cells += open.cells;
     batches.flops +=
@@ -309,7 +274,7 @@ private:
     open = {};
   }
 
-  PatchVectors<T> vectors_of(const T* b, T* x) const {
+  PatchVectors<T> vectors_of(const T* b, T* x) {
     return {space_.cells(), b, remote_b_.data(), x, remote_x_.data()};
   }
 
@@ -352,13 +317,15 @@ private:
   BoxPatchSolve<T> kernel_;
   PatchAxes<T> axes_;
   T damping_;
+  Slots slots_;
   Exchange members_;
-  Buffer<T> remote_b_; ///< Numbered as the subdomains do.
-  Buffer<T> remote_x_; ///< Numbered as PatchCells does.
+  Buffer<T> remote_b_;
+  Buffer<T> remote_x_;
   PerThread<CellVector<T>> scratch_;
+  /// The colours that change each remote cell, as bits; in the set-up, each slot.
+  std::vector<std::uint32_t> holders_;
   std::vector<Batches> colors_;
-  std::map<std::vector<int>, Schedule> schedules_;
-  std::optional<GhostExchange<T>> outside_; ///< A pattern for each colour.
+  std::map<std::vector<int>, Sweep> sweeps_;
 };
 
 } // namespace
@@ -375,7 +342,8 @@ template <class T>
 std::unique_ptr<ColoredSolves<T>>
 make_cartesian_patches(const Space& space, const Subdomains& subdomains,
                        const std::vector<int>& colors, double damping) {
-  return std::make_unique<CartesianPatches<T>>(space, subdomains, colors, damping);
+  return std::make_unique<CartesianPatches<T>>(space, subdomains, PatchCells(subdomains), colors,
+                                               damping);
 }
 
 template std::unique_ptr<ColoredSolves<float>>

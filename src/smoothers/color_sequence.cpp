@@ -8,22 +8,31 @@ namespace kronmg {
 
 ColorSequence::ColorSequence(SweepOrder order, int colors) : after(colors) {
   std::iota(after.begin(), after.end(), 0);
-  if (order != SweepOrder::repeated && order != SweepOrder::symmetric) {
-    // Colours 2 t and 2 t + 1 make up the tiling that is shifted in the directions of t's bits. In
-    // 3D, the four tilings of even parity have every edge inside a patch, and so do the other four.
-    std::stable_partition(after.begin(), after.end(),
-                          [](unsigned color) { return std::popcount(color / 2) % 2 == 0; });
-    const auto split =
-        after.begin() + (order == SweepOrder::all_before ? colors : std::min(2, colors));
-    before.assign(after.begin(), split);
-    std::rotate(after.begin(), split, after.end());
-    after.resize(after.size() - (order == SweepOrder::split_and_closed ? 0 : before.size()));
+  if (order == SweepOrder::repeated || order == SweepOrder::symmetric) {
+    before = after;
+    if (order == SweepOrder::symmetric) {
+      std::ranges::reverse(after);
+    }
     return;
   }
-  before = after;
-  if (order == SweepOrder::symmetric) {
-    std::reverse(after.begin(), after.end());
+  // Colours 2 t and 2 t + 1 make up the tiling that is shifted in the directions of t's bits. In
+  // 3D, the four tilings of even parity have every edge inside a patch, and so do the other four.
+  // Of those, the one that is shifted most comes first: as the last it leaves up to three times
+  // the error.
+  std::ranges::stable_sort(after, {}, [](unsigned color) {
+    const int shifts = std::popcount(color / 2);
+    return std::pair(shifts % 2, shifts == 1);
+  });
+  if (order == SweepOrder::all_before) {
+    before.swap(after);
+    return;
   }
+  const auto split = after.begin() + std::min(order == SweepOrder::closed_twice ? 4 : 2, colors);
+  before.assign(after.begin(), split);
+  std::rotate(after.begin(), split, after.end());
+  after.resize(after.size() - (order == SweepOrder::split ? before.size() : 0));
+  // The unshifted tiling, whose patches are the coarse cells, comes right before the correction.
+  std::ranges::stable_partition(before, [](int color) { return color >= 2; });
 }
 
 } // namespace kronmg

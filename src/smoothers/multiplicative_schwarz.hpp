@@ -14,13 +14,11 @@ public:
                         int steps)
       : space_(matrix.space()), blocks_(make_colored_solves(matrix, settings)), steps_(steps),
         sequence_(order, blocks_->colors()) {
-    space_.context().comm.agree_on_errors([&] {
-      blocks_->expect(std::span(sequence_.before).subspan(1));
-      if (steps > 1) { // Only the first step starts from zero.
-        blocks_->expect(sequence_.before);
-      }
-      blocks_->expect(sequence_.after);
-    });
+    blocks_->expect(std::span(sequence_.before).subspan(1));
+    if (steps > 1) { // Only the first step starts from zero.
+      blocks_->expect(sequence_.before);
+    }
+    blocks_->expect(sequence_.after);
   }
 
   void apply(const T* b, T* x) override {
@@ -38,8 +36,8 @@ public:
 private:
   void step(std::span<const int> colors, const T* b, T* x, bool from_zero) {
     const ScopedRegion region(space_.context().profile, Region::smoother_step, space_.level());
-    blocks_->share(b);
     if (from_zero) {
+      blocks_->share(b);
       set_zero(space_, x);
       blocks_->solve(colors.front(), b, x, false);
     }

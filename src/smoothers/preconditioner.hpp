@@ -10,7 +10,7 @@ namespace kronmg {
 template <class T>
 class Relaxation : public Preconditioner<T> {
 public:
-  /// The post-smoothing.
+  /// The post-smoothing. A Schwarz method needs the b of its last apply.
   virtual void improve(const T* b, T* x) = 0;
 };
 

@@ -102,9 +102,9 @@ double ghost_entry_bytes(const Equation& equation, const Plan& plan, const Level
   if (level.method != LevelMethod::thin_sweeps && level.method != LevelMethod::named_smoother) {
     return in_vectors + in_messages;
   }
-  // Patches keep b of the layer around the rank's cells, and x of two, and list them by colour.
+  // Patches keep b and x of two layers around the rank's cells, and list them by colour.
   const double layer = 1 + (dim - 1) / std::pow(std::max(cells, 1.0), 1.0 / dim);
-  return in_vectors + layer * in_messages + number * (2 * layer + layer * layer) + 4;
+  return in_vectors + layer * in_messages + 2 * number * (layer + layer * layer) + 4;
 }
 
 } // namespace

@@ -54,8 +54,11 @@ SweepOrder thin_sweep_order(const Space& space, const SolverOptions& options) {
   if (options.full_multigrid) { // An interpolated start has rough errors, which would alias.
     return SweepOrder::all_before;
   }
-  // At high degrees, one more tiling often saves the third iteration.
-  return space.degree() >= 7 ? SweepOrder::split_and_closed : SweepOrder::split;
+  // Where patches are solved exactly, so many more tilings save the third iteration to 1e-8.
+  if (space.degree() < 6 || !space.equation().is_separable()) {
+    return SweepOrder::split;
+  }
+  return space.dim() == 3 && space.degree() <= 12 ? SweepOrder::closed_twice : SweepOrder::closed;
 }
 
 } // namespace

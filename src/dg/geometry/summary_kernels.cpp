@@ -140,7 +140,7 @@ private:
         summary.metric[t] = mean[t][lane];
       }
       for (int a = 0; a < Dim; ++a) {
-        summary.width[a] = std::sqrt(summary.volume * diagonal_scales[a][lane]);
+        summary.width[a] = std::sqrt(summary.volume / summary.metric[triangle_index(a, a)]);
       }
     }
   }

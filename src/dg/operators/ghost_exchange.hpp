@@ -3,8 +3,6 @@
 #include "dg/space.hpp"
 #include "tensor/kernels/trace_kernels.hpp"
 
-#include <cstring>
-
 namespace kronmg {
 
 /// From degree 3, ghosts travel as their traces on each face that is read; below it, whole.
@@ -31,7 +29,7 @@ public:
   GhostExchange(const Space& space, const Slots& slots, std::vector<std::vector<int>> lists)
       : n_(space.basis().n), faces_(2 * space.dim()), size_(static_cast<int>(space.cell_size())),
         owned_(slots.owned()), by_traces_(sends_traces(space.degree())),
-        record_(trace_size(space.dim(), space.degree())), known_(record_.size()), work_(size_),
+        record_(trace_size(space.dim(), space.degree())), missing_(record_ - 1), work_(size_),
         kernels_(TraceKernels<T>::for_cells(space.dim(), n_)) {
     for (std::vector<int>& list : lists) {
       std::ranges::transform(list, list.begin(),
@@ -56,11 +54,13 @@ public:
       return;
     }
     const int middle = (size_ - 1) / (n_ - 1) * (n_ / 2);
-    patterns_[pattern].start_filled(bytes(), [&](std::size_t entry, std::byte* data) {
-      const T* cell = x + split(entry).first * size_;
-      record_[0] = cell[middle] / ones_[middle];
-      take_traces(split(entry).second, record_[0], cell, &record_[1]);
-      std::memcpy(data, record_.data(), bytes());
+    patterns_[pattern].start_filled(record_ * sizeof(T), [&](Entries entries, std::byte* data) {
+      T* record = reinterpret_cast<T*>(data);
+      for_each_face(entries, x, 0, [&](const T* cell, std::size_t /*index*/, std::size_t face) {
+        record[0] = cell[middle] / ones_[middle];
+        take_traces(face, record[0], cell, record + 1);
+        record += record_;
+      });
     });
   }
 
@@ -71,31 +71,50 @@ public:
       patterns_[pattern].finish(copies, size_, owned_);
       return;
     }
-    const T* last = nullptr;
-    patterns_[pattern].finish_used(bytes(), [&](std::size_t entry, const std::byte* data) {
-      std::memcpy(record_.data(), data, bytes());
-      const std::size_t copy = split(entry).first - owned_;
-      const std::size_t face = split(entry).second;
-      T* cell = copies + copy * size_;
-      const T level = levels != nullptr ? T{} : record_[0];
-      const bool is_new = std::exchange(last, cell) != cell;
-      if (!is_new) { // Its other faces have put some of the traces there.
-        take_traces(face, level, cell, &known_[1]);
-        std::transform(record_.begin(), record_.end(), known_.begin(), record_.begin(),
-                       std::minus());
-        std::copy_n(cell, size_, work_.begin());
-      }
-      kernels_[face / 2].expand(n_, &duals_[face % 2 * 2 * n_],
-                                is_new ? ones_.data() : work_.data(), is_new ? level : T{1},
-                                &record_[1], cell);
-      if (levels != nullptr) {
-        levels[copy] = record_[0];
-      }
+    patterns_[pattern].finish_used([&](Entries entries, const std::byte* data) {
+      const T* record = reinterpret_cast<const T*>(data);
+      const T* last = nullptr;
+      for_each_face(entries, copies, owned_, [&](T* cell, std::size_t index, std::size_t face) {
+        const T level = levels != nullptr ? T{} : record[0];
+        const T* duals = &duals_[face % 2 * 2 * n_];
+        if (std::exchange(last, cell) != cell) {
+          kernels_[face / 2].expand(n_, duals, ones_.data(), level, record + 1, cell);
+        } else { // Its other faces have put some of the traces there.
+          take_traces(face, level, cell, missing_.data());
+#pragma omp simd
+          for (int i = 0; i < record_ - 1; ++i) {
+            missing_[i] = record[1 + i] - missing_[i];
+          }
+          std::copy_n(cell, size_, work_.begin());
+          kernels_[face / 2].expand(n_, duals, work_.data(), T{1}, missing_.data(), cell);
+        }
+        if (levels != nullptr) {
+          levels[index] = record[0];
+        }
+        record += record_;
+      });
     });
   }
 
 private:
-  [[nodiscard]] std::size_t bytes() const { return record_.size() * sizeof(T); }
+  using Entries = std::span<const std::size_t>;
+
+  /// visit(cell, its index in `cells`, face). The cells lie far apart, so they are fetched early.
+  template <class U, class Visit>
+  void for_each_face(Entries entries, U* cells, std::size_t first_slot, const Visit& visit) const {
+    constexpr int line = 64 / sizeof(T);
+    const int fetched = std::min(size_, 16 * line); // The hardware follows longer cells.
+    const std::size_t ahead = 1 + 48 * line / fetched;
+    for (std::size_t i = 0; i < entries.size() + ahead; ++i) {
+      for (int j = 0; j < fetched && i < entries.size(); j += line) {
+        __builtin_prefetch(cells + (split(entries[i]).first - first_slot) * size_ + j);
+      }
+      if (i >= ahead) {
+        const auto [slot, face] = split(entries[i - ahead]);
+        visit(cells + (slot - first_slot) * size_, slot - first_slot, face);
+      }
+    }
+  }
 
   /// The slot and the face. A constant divisor is far cheaper.
   [[nodiscard]] std::pair<std::size_t, std::size_t> split(std::size_t entry) const {
@@ -115,8 +134,8 @@ private:
   std::vector<T> traces_;
   std::vector<T> duals_;
   std::vector<T> ones_;
-  std::vector<T> record_;
-  std::vector<T> known_;
+  int record_; ///< The numbers for one face.
+  std::vector<T> missing_;
   std::vector<T> work_;
   std::array<TraceKernels<T>, 3> kernels_;
 };

@@ -66,29 +66,21 @@ private:
 
   void locate(const PatchBatch<T>& batch, Cells& cells) const {
     const std::ptrdiff_t owned = vectors_.owned;
-    const auto find = [&](const auto& slots, const T* own, const T* remote,
-                          const T** found) KRONMG_INLINE_LAMBDA {
-      const T* zeros = zeros_;
+    const auto find = [&](const auto& slots, auto* own, auto* remote, auto* absent,
+                          auto** found) KRONMG_INLINE_LAMBDA {
 #pragma omp simd
       for (int lane = 0; lane < lanes; ++lane) {
         const std::ptrdiff_t slot = slots[lane];
-        const T* array = slot < 0 ? zeros : slot < owned ? own : remote;
+        auto* array = slot < 0 ? absent : slot < owned ? own : remote;
         found[lane] = array + (slot < 0 ? 0 : slot < owned ? slot : slot - owned) * cell_size;
       }
     };
-    find(batch.members, vectors_.b, vectors_.remote_b, cells.read.data());
+    find(batch.members, vectors_.b, vectors_.remote_b, zeros_, cells.read.data());
     for (int a = 0; a < Dim && vectors_.coupled; ++a) {
-      find(batch.outside[a], vectors_.x, vectors_.remote_x, &cells.read[(2 + a) * lanes]);
+      find(batch.outside[a], vectors_.x, vectors_.remote_x, zeros_, &cells.read[(2 + a) * lanes]);
     }
-    T* x = vectors_.x;
-    T* discarded = discarded_;
-#pragma omp simd
-    for (int lane = 0; lane < lanes; ++lane) {
-      const std::ptrdiff_t slot = batch.members[lane];
-      const bool is_own = slot >= 0 && slot < owned;
-      cells.read[lanes + lane] = cells.written[lane] =
-          (is_own ? x : discarded) + (is_own ? slot : 0) * cell_size;
-    }
+    find(batch.members, vectors_.x, vectors_.remote_x, discarded_, cells.written.data());
+    std::ranges::copy(cells.written, &cells.read[lanes]);
   }
 
   void solve_batch(const Axes& axes, const Cells& cells, const Cells& next) {
@@ -250,7 +242,7 @@ private:
   V* traces_; ///< 2 N^2 for each axis.
   V* shifts_;
   const T* zeros_; ///< A cell that stands for absent ones.
-  T* discarded_;   ///< Takes the results for absent and remote cells.
+  T* discarded_;   ///< Takes the results for absent cells.
 };
 
 template <class T>

@@ -4,7 +4,7 @@
 // have rank 2. SIMD runs inside the cell, over the lines of each direction.
 
 #include "base/read_anew.hpp"
-#include "tensor/kernels/even_odd.hpp"
+#include "tensor/kernels/kronecker_line.hpp"
 
 #include <algorithm>
 #include <array>
@@ -20,9 +20,7 @@ enum class RowForm {
 
 template <class T>
 struct KroneckerStencil {
-  /// For each direction, in even-odd form: the diagonal block's first even_size(n) rows, then the
-  /// two vectors by which the lower neighbour's traces enter the cell.
-  std::array<const T*, 3> line{};
+  std::array<const T*, 3> line{};     ///< For each direction, the block of line_row.
   std::array<const T*, 6> neighbor{}; ///< For each face, the cell beyond it.
   std::array<const T*, 6> trace{};    ///< The two functionals on each of them, shape (2, n).
   const T* own = nullptr;
@@ -92,64 +90,32 @@ private:
     }
   }
 
-  KRONMG_INLINE static const T* table(const T* numbers) {
-    return N > 4 ? read_anew(numbers) : numbers;
-  }
-
   /// The 1D operator on a vector of lines. read(cell, u) fills u with a cell's N entries, and
   /// write(i, value) takes the result.
   template <class Vector, class Read, class Write>
   KRONMG_INLINE static void apply_line(const KroneckerStencil<T>& stencil, int axis,
                                        const Read& read, const Write& write) {
-    constexpr int even = even_size(N);
-    constexpr int odd = odd_size(N);
     Vector u[N];
-    Vector traces[2][2]{};
-    const auto read_relative = [&](const T* cell) KRONMG_INLINE_LAMBDA {
-      read(cell, u);
+    const auto line = [&](int j) KRONMG_INLINE_LAMBDA {
       if constexpr (relative) {
-        KRONMG_UNROLL
-        for (int j = 0; j < N; ++j) {
-          u[j] -= stencil.level;
-        }
+        return u[j] - stencil.level;
+      } else {
+        return u[j];
       }
     };
-    KRONMG_UNROLL
-    for (int side = 0; side < 2; ++side) {
-      read_relative(stencil.neighbor[2 * axis + side]);
-      const T* factors = table(stencil.trace[2 * axis + side]);
-      KRONMG_UNROLL
-      for (int j = 0; j < N; ++j) {
-        const Vector entry = in_register(u[j]);
-        traces[side][0] = j > 0 ? traces[side][0] + factors[j] * entry : factors[j] * entry;
-        traces[side][1] = j > 0 ? traces[side][1] + factors[N + j] * entry : factors[N + j] * entry;
-      }
+    const auto traces_beyond = [&](int face) KRONMG_INLINE_LAMBDA {
+      read(stencil.neighbor[face], u);
+      std::array<Vector, 2> traces = line_traces<N>(read_anew(stencil.trace[face]), line);
       if constexpr (relative) {
-        traces[side][0] += stencil.level_traces[2 * axis + side][0];
-        traces[side][1] += stencil.level_traces[2 * axis + side][1];
+        traces[0] += stencil.level_traces[face][0];
+        traces[1] += stencil.level_traces[face][1];
       }
-    }
-    read_relative(stencil.own);
-    Vector parts[N];
-    split_even_odd(
-        N, [&](int j) KRONMG_INLINE_LAMBDA { return in_register(u[j]); }, parts);
-    const Vector sums[2] = {traces[0][0] + traces[1][0], traces[0][1] + traces[1][1]};
-    const Vector differences[2] = {traces[0][0] - traces[1][0], traces[0][1] - traces[1][1]};
-    const T* block = table(stencil.line[axis]);
-    const T* lift = block + even * N;
-    KRONMG_UNROLL
-    for (int i = 0; i < even; ++i) {
-      const Vector e =
-          combine(even, block + i * N, parts) + lift[i] * sums[0] + lift[N + i] * sums[1];
-      if (i < odd) {
-        const Vector o = combine(odd, block + i * N + even, parts + even) +
-                         lift[even + i] * differences[0] + lift[N + even + i] * differences[1];
-        write(i, e + o);
-        write(N - 1 - i, e - o);
-      } else {
-        write(i, e);
-      }
-    }
+      return traces;
+    };
+    const std::array<Vector, 2> lower = traces_beyond(2 * axis);
+    const std::array<Vector, 2> upper = traces_beyond(2 * axis + 1);
+    read(stencil.own, u);
+    line_row<N>(read_anew(stencil.line[axis]), line, lower, upper, write);
   }
 
   /// Requests part `part` of `Parts` of the upcoming cells; of small cells, all with part 0.
@@ -157,7 +123,7 @@ private:
   KRONMG_INLINE static void prefetch(const KroneckerStencil<T>& stencil, std::ptrdiff_t part) {
     constexpr int line = 64 / sizeof(T);
     constexpr int all = (cell_size + line - 1) / line;
-    constexpr int lines = all <= 8 ? all : (all + Parts - 1) / Parts;
+    constexpr int lines = all <= 4 ? all : (all + Parts - 1) / Parts;
     if (part * lines < all) {
       const std::ptrdiff_t first = std::min<std::ptrdiff_t>(part * lines, all - lines) * line;
       for (int cell = 0; cell < stencil.upcoming_count; ++cell) {

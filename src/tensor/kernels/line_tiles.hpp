@@ -15,24 +15,39 @@ struct LineLayout {
   int stride;
 };
 
+/// Leaves an entry of a line as it is, whatever its mirror image is.
+struct Unmixed {
+  template <class V>
+  KRONMG_INLINE const V& operator()(const V& entry, const V& /*mirrored*/) const {
+    return entry;
+  }
+};
+
 /// For Count lines and a matrix of N rows.
 template <class V, int N, int Count>
 class LineTiles {
 public:
   /// write(line, i, the sum of M(i, j) in(line, j) over j < Depth). Row i of M is line i of
   /// `matrix`. Before each tile it calls pause<the tile's sums>(). No write may change `in`.
-  template <int Depth, LineLayout Matrix, LineLayout In, class Pause, class Write>
+  /// If tiles have whole lines, `before` and `after` may mix each entry with its mirror image.
+  template <int Depth, LineLayout Matrix, LineLayout In, class Pause, class Write,
+            class Before = Unmixed, class After = Unmixed>
   KRONMG_INLINE static void multiply(const V* matrix, const V* in, const Pause& pause,
-                                     const Write& write) {
+                                     const Write& write, const Before& before = {},
+                                     const After& after = {}) {
     constexpr int together = best_lines();
     constexpr int whole = Count / together * together;
     _Pragma("GCC unroll 1") for (std::ptrdiff_t line = 0; line < whole; line += together) {
-      multiply_strips<Depth, Matrix, In, together, 0>(matrix, in, line, pause, write);
+      multiply_strips<Depth, Matrix, In, together, 0>(matrix, in, line, pause, write, before,
+                                                      after);
     }
     if constexpr (whole < Count) {
-      multiply_strips<Depth, Matrix, In, Count - whole, 0>(matrix, in, whole, pause, write);
+      multiply_strips<Depth, Matrix, In, Count - whole, 0>(matrix, in, whole, pause, write, before,
+                                                           after);
     }
   }
+
+  static constexpr bool has_whole_lines() { return strips_for(best_lines()) == 1; }
 
 private:
   static constexpr int parts = std::max<int>(sizeof(V) / simd_bytes, 1);
@@ -64,9 +79,10 @@ private:
   }
 
   template <int Depth, LineLayout Matrix, LineLayout In, int Lines, int Strip, class Pause,
-            class Write>
+            class Write, class Before, class After>
   KRONMG_INLINE static void multiply_strips(const V* matrix, const V* in, std::ptrdiff_t first_line,
-                                            const Pause& pause, const Write& write) {
+                                            const Pause& pause, const Write& write,
+                                            const Before& before, const After& after) {
     constexpr int first = N * Strip / strips_for(Lines);
     constexpr int rows = N * (Strip + 1) / strips_for(Lines) - first;
     pause.template operator()<rows * Lines>();
@@ -77,7 +93,9 @@ private:
       V entries[Lines];
       KRONMG_UNROLL
       for (int line = 0; line < Lines; ++line) {
-        entries[line] = in_register(lines[line * In.step + j * In.stride]);
+        const V* start = lines + line * In.step;
+        entries[line] =
+            in_register(before(start[j * In.stride], start[(Depth - 1 - j) * In.stride]));
       }
       KRONMG_UNROLL
       for (int i = 0; i < rows; ++i) {
@@ -105,11 +123,12 @@ private:
     for (int line = 0; line < Lines; ++line) {
       KRONMG_UNROLL
       for (int i = 0; i < rows; ++i) {
-        write(first_line + line, first + i, sums[line][i]);
+        write(first_line + line, first + i, after(sums[line][i], sums[line][rows - 1 - i]));
       }
     }
     if constexpr (first + rows < N) {
-      multiply_strips<Depth, Matrix, In, Lines, Strip + 1>(matrix, in, first_line, pause, write);
+      multiply_strips<Depth, Matrix, In, Lines, Strip + 1>(matrix, in, first_line, pause, write,
+                                                           before, after);
     }
   }
 };

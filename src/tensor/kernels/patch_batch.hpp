@@ -46,11 +46,11 @@ struct PatchBatch {
 
 template <class T>
 struct PatchVectors {
-  int owned; ///< Slots from here on are in the remote arrays, and are only read.
+  int owned; ///< Slots from here on are in the remote arrays.
   const T* b;
   const T* remote_b;
   T* x;
-  const T* remote_x;
+  T* remote_x;
   /// With it, x on a patch becomes A_j^-1 (b - C x), where C couples it to the cells outside.
   /// Without it, x becomes A_j^-1 b.
   bool coupled = false;
