@@ -26,19 +26,21 @@ int continuous_degree(const Equation& equation, int degree, bool least_penalty) 
 }
 
 /// A level's Chebyshev polynomial has the degree  m = steps effort^growth,  and damps the
-/// eigenvalues down to the largest over  range m^2.  So any degree about halves each error.
+/// eigenvalues down to the largest over  range effort^widening m^2.  So any degree about halves
+/// each error.
 struct Smoothing {
   double steps;
   double growth;
   double range;
+  double widening;
   double least_bound; ///< Of the largest eigenvalue.
   double shortfall;   ///< s Lanczos steps fall short of it by about this over s^2.
   int corrections;    ///< At the end of the cycle's start.
 };
 /// Exact cell solves double a jump. Where only a few are that exact, Lanczos steps miss them.
-constexpr Smoothing discontinuous_smoothing = {2.2, 0.6, 1.4, 2, 0.6, 0};
+constexpr Smoothing discontinuous_smoothing = {2.2, 0.65, 1.55, 0.15, 2, 0.6, 0};
 /// Continuous levels are cheaper, and do more.
-constexpr Smoothing continuous_smoothing = {1.9, 0.96, 2.4, 0, 2.5, 1};
+constexpr Smoothing continuous_smoothing = {1.9, 0.96, 2.4, 0, 0, 2.5, 1};
 
 constexpr int smoother_vectors = Chebyshev<double>::vectors - 1; ///< As their inner methods stream.
 
@@ -177,7 +179,8 @@ private:
     const double margin = 1.08 + smoothing.shortfall / power(lanczos_steps, 2);
     const double largest =
         std::max(margin * found.largest, smoothing.least_bound) / settings_.damping;
-    const ChebyshevSteps steps = {{largest / (smoothing.range * degree * degree), largest}, degree};
+    const double range = smoothing.range * std::pow(effort_, smoothing.widening) * degree * degree;
+    const ChebyshevSteps steps = {{largest / range, largest}, degree};
     pool.trim(smoother_vectors);
     auto& smoother = parts_.make<Chebyshev<T>>(matrix, inner, pool, steps, level);
     return parts_.make<VCycle<T>>(matrix, pool, smoother, prolongation, below,

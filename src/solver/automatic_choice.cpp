@@ -62,16 +62,26 @@ bool direct_wins(const Plan& plan, const LevelPlan& level, double work) {
   return direct.work + direct.setup_work / solves_per_setup < work;
 }
 
+/// How far the vertices of a box move, in the narrowest width of its cells.
+double shear(const Equation& equation) {
+  const Grid grid(equation.coarse(), {});
+  const std::array widths = {grid.spacing(0), grid.spacing(1), grid.spacing(grid.dim() - 1)};
+  return equation.coarse().lattice->distortion * std::ranges::max(widths) /
+         std::ranges::min(widths);
+}
+
 /// Whether all vertices are regular, no patch straddles a change of a, and boxes fit the patches.
-/// Beyond this distortion the patches on the trees' faces must be damped. After one refinement
-/// those are nearly all, and in 3D the hybrid cycle then solves 1.3 to 1.6 times as fast.
+/// Under more shear they do not, and each refinement adds iterations. Beyond this distortion the
+/// patches on the trees' faces must be damped. After one refinement those are nearly all, and in 3D
+/// the hybrid cycle is then faster.
 bool suits_patches(const Equation& equation) {
+  constexpr double largest_shear = 1;
   constexpr double largest_distortion = 0.2;
   const auto& lattice = equation.coarse().lattice;
-  return equation.is_separable() ||
-         (lattice && equation.is_piecewise_constant() && !equation.has_tensor() &&
-          (lattice->distortion <= largest_distortion || equation.levels() > 1 ||
-           equation.dim() == 2));
+  return equation.is_separable() || (lattice && equation.is_piecewise_constant() &&
+                                     !equation.has_tensor() && shear(equation) <= largest_shear &&
+                                     (lattice->distortion <= largest_distortion ||
+                                      equation.levels() > 1 || equation.dim() == 2));
 }
 
 /// Lists the levels of thin sweeps, and returns the one below them.

@@ -83,5 +83,24 @@ TEST(ParallelCommunication, TheOperatorSendsWhatTheProfileSays) {
   }
 }
 
+// Two ranks share one plane. For a cell there, the four tilings that it cuts read three faces, and
+// the other four one: 16 in all. But a rank knows what its own patches have put beyond the plane.
+TEST(ParallelCommunication, SweepsSendOnlyWhatANeighborHasNotComputed) {
+  int rank = 0;
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  MPI_Comm pair = MPI_COMM_NULL;
+  MPI_Comm_split(MPI_COMM_WORLD, rank / 2, rank, &pair);
+  {
+    Solver solver(pair, {Box{}, 2}, {.degree = 3}, {.coarse = CoarseSolver::chebyshev});
+    std::vector<double> r(solver.local_size(), 1);
+    counts = {};
+    solver.apply_preconditioner(std::vector(r), r);
+    constexpr int face = 1 + 2 * 16;
+    constexpr int rest = face + 2 * 64; // For the residual, b and the coarser levels.
+    EXPECT_LE(counts.bytes_sent, 8 * 8 * sizeof(float) * (10 * face + rest));
+  }
+  MPI_Comm_free(&pair);
+}
+
 } // namespace
 } // namespace kronmg

@@ -64,11 +64,11 @@ TEST(IterationBounds, SmoothCoefficient) {
 }
 
 TEST(IterationBounds, DistortedBox) {
-  expect_at_most({6.8, 6.6, 6.3}, {Box{.cells = {5, 5, 5}, .distortion = 0.25}});
-  expect_at_most({6.8, 4.1, 5.8}, {Box{.cells = {5, 5, 5}, .distortion = 0.2}}); // Refined: sweeps
+  expect_at_most({6.1, 5.6, 6}, {Box{.cells = {5, 5, 5}, .distortion = 0.25}});
+  expect_at_most({6, 4.1, 5.4}, {Box{.cells = {5, 5, 5}, .distortion = 0.2}}); // Refined: sweeps
 }
 
-TEST(IterationBounds, CurvedBlocks) { expect_at_most({5.7, 6, 6.6}, {Disk{}, 3}); }
+TEST(IterationBounds, CurvedBlocks) { expect_at_most({5, 5.5, 6.5}, {Disk{}, 3}); }
 
 TEST(IterationBounds, TheFirstStepForASmoothSourceGainsTwoDigits) {
   Solver solver(MPI_COMM_WORLD, {Disk{}, 3}, {.source = 1.0});
@@ -120,8 +120,8 @@ CellList kershaw(double epsilon) {
 }
 
 TEST(IterationBounds, KershawMeshes) {
-  expect_at_most({10.7, 10.4, 14.5}, {kershaw(0.3)});
-  expect_at_most({18.4, 19.2, 31.8}, {kershaw(0.05)});
+  expect_at_most({10.1, 10.4, 14.5}, {kershaw(0.3)});
+  expect_at_most({18.4, 18.2, 31.8}, {kershaw(0.05)});
 }
 
 TEST(IterationBounds, ADiskInOneBlock) {
@@ -135,7 +135,8 @@ TEST(IterationBounds, ADiskInOneBlock) {
 
 TEST(IterationBounds, SqueezedCellsInNoOrder) {
   const Box film{.dim = 2, .cells = {8, 8}, .size = {100, 1}, .distortion = 0.2};
-  expect_at_most({17, 24.4, 19.5}, {film, 1});
+  expect_at_most({16.8, 14, 17}, {film, 1});
+  EXPECT_LE(iterations({film, 3}, {.source = 1.0}, 3), BoomerAmg::available() ? 11 : 33);
 }
 
 TEST(IterationBounds, MaterialsThatChangeFromCellToCell) {
@@ -149,14 +150,14 @@ TEST(IterationBounds, MaterialsThatChangeFromCellToCell) {
   for (int cell = 0; cell < 125; ++cell) {
     rock.regions[random() % 7].members.push_back(cell);
   }
-  expect_at_most({9.4, 10.5, 10.2}, {rock}, problem);
+  expect_at_most({8.8, 9.9, 9.5}, {rock}, problem);
 }
 
 TEST(IterationBounds, ABubble) {
   const auto a = [](const Point& p) {
     return 1 / (0.001 + 0.4995 * (1 + std::tanh(50 * (std::hypot(p[0] - 0.45, p[1] - 0.4) - 0.2))));
   };
-  expect_at_most({9.7, 8.4, 9.8}, {Box{2}, 3},
+  expect_at_most({9.6, 8.4, 9.8}, {Box{2}, 3},
                  {.diffusion = a,
                   .source = [](const Point& p) { return std::cos(pi * p[0]); },
                   .boundaries = sides("NNNN")});
@@ -170,8 +171,8 @@ TEST(IterationBounds, JumpsInsideCells) {
     return Problem{.diffusion = a, .source = 1.0};
   };
   expect_at_most({9.6, 10.3, 12.5}, {Box{2}, 3}, inclusion(10));
-  expect_at_most({27.3, 26.1, 57}, {Box{2}, 3}, inclusion(1000));
-  expect_at_most({19, 23.9, 54.7}, {Box{2, {7, 5}}, 2}, inclusion(1000));
+  expect_at_most({26.3, 26.1, 53.9}, {Box{2}, 3}, inclusion(1000));
+  expect_at_most({19, 23.9, 49.1}, {Box{2, {7, 5}}, 2}, inclusion(1000));
 }
 
 } // namespace

@@ -44,6 +44,16 @@ TEST(IterationBounds, CartesianCountsDoNotGrowWithTheDegree) {
   }
 }
 
+// No later step corrects the length of the first, so that must not be rounded to single precision.
+TEST(IterationBounds, SinglePrecisionPutsNoFloorUnderTheSecondStep) {
+  for (const int degree : {13, 14, 15}) {
+    Solver solver(MPI_COMM_WORLD, {Box{}, 1}, wave_problem(3, degree),
+                  {.coarse = CoarseSolver::chebyshev});
+    std::vector<double> x(solver.local_size());
+    EXPECT_LT(solver.solve(solver.right_hand_side(), x).history.at(2), 1e-9) << degree;
+  }
+}
+
 TEST(IterationBounds, StretchedCoarseCellsWithMultigridAlone) {
   const SolverOptions multigrid{.coarse = CoarseSolver::chebyshev};
   for (const auto& [ratio, bound] : {std::pair{10.0, 20}, std::pair{100.0, 50}}) {

@@ -15,6 +15,10 @@ CartesianResidual::CartesianResidual(const Space& space)
       rows_(space.context(), shape_of(space).block) {
   std::iota(cells_.begin(), cells_.end(), 0);
   refresh();
+  // No other messages are as long, and mapping the pages of their buffers is part of the set-up.
+  const auto nothing = [](auto /*slots*/, auto* /*data*/) {};
+  space.mesh().halo().start_filled(space.cell_size() * sizeof(double), nothing);
+  space.mesh().halo().finish_used(nothing);
 }
 
 void CartesianResidual::refresh() {
