@@ -32,7 +32,7 @@ ColorSequence::ColorSequence(SweepOrder order, int colors) : after(colors) {
   std::rotate(after.begin(), split, after.end());
   after.resize(after.size() - (order == SweepOrder::split ? before.size() : 0));
   // The unshifted tiling, whose patches are the coarse cells, comes right before the correction.
-  std::ranges::stable_partition(before, [](int color) { return color >= 2; });
+  std::stable_partition(before.begin(), before.end(), [](int color) { return color >= 2; });
 }
 
 } // namespace kronmg
