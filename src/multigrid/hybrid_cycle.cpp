@@ -146,8 +146,10 @@ private:
     auto& pool = parts_.make<VectorPool<T>>(matrix.shape());
     if (settings_.algebraic && matrix.space().context().comm.any(matrix.nodes().owned() > 0)) {
       auto& amg = parts_.make<AlgebraicSolver<T>>(matrix);
-      // Shear slows it as it does the smoothers. Its eigenvalues are at most 1.
-      const auto cycles = static_cast<int>(std::lround(effort_ * 0.6));
+      // Shear slows it as it does the smoothers, and so does a part that hangs on one pin, the more
+      // the larger it is. Its eigenvalues are at most 1.
+      const int cycles = std::max(static_cast<int>(std::lround(effort_ * 0.6)),
+                                  matrix.space().equation().is_singular() ? 2 : 1);
       if (cycles < 2) {
         return amg;
       }

@@ -157,7 +157,7 @@ TEST(IterationBounds, ABubble) {
   const auto a = [](const Point& p) {
     return 1 / (0.001 + 0.4995 * (1 + std::tanh(50 * (std::hypot(p[0] - 0.45, p[1] - 0.4) - 0.2))));
   };
-  expect_at_most({9.6, 8.4, 9.8}, {Box{2}, 3},
+  expect_at_most({9.4, 7.7, 9.7}, {Box{2}, 3},
                  {.diffusion = a,
                   .source = [](const Point& p) { return std::cos(pi * p[0]); },
                   .boundaries = sides("NNNN")});
