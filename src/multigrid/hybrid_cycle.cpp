@@ -26,21 +26,21 @@ int continuous_degree(const Equation& equation, int degree, bool least_penalty) 
 }
 
 /// A level's Chebyshev polynomial has the degree  m = steps effort^growth,  and damps the
-/// eigenvalues down to the largest over  range effort^widening m^2.  So any degree about halves
-/// each error.
+/// eigenvalues down to the largest over  min(range effort, widest_range) m^2.  So any degree about
+/// halves each error.
 struct Smoothing {
   double steps;
   double growth;
   double range;
-  double widening;
   double least_bound; ///< Of the largest eigenvalue.
   double shortfall;   ///< s Lanczos steps fall short of it by about this over s^2.
   int corrections;    ///< At the end of the cycle's start.
 };
-/// Exact cell solves double a jump. Where only a few are that exact, Lanczos steps miss them.
-constexpr Smoothing discontinuous_smoothing = {2.2, 0.65, 1.55, 0.15, 2, 0.6, 0};
+constexpr double widest_range = 2.4;
+/// Exact cell solves double a jump, and a few of the others overshoot that.
+constexpr Smoothing discontinuous_smoothing = {2.2, 0.65, 1.55, 2.3, 2.5, 0};
 /// Continuous levels are cheaper, and do more.
-constexpr Smoothing continuous_smoothing = {1.9, 0.96, 2.4, 0, 0, 2.5, 1};
+constexpr Smoothing continuous_smoothing = {1.9, 0.96, widest_range, 0, 3.6, 1};
 
 constexpr int smoother_vectors = Chebyshev<double>::vectors - 1; ///< As their inner methods stream.
 
@@ -171,17 +171,19 @@ private:
         settings_.steps *
         static_cast<int>(std::lround(smoothing.steps * std::pow(effort_, smoothing.growth)));
     // The longer the polynomial, the faster it grows beyond an estimate that is too low.
-    const int lanczos_steps = degree + 2;
+    const int lanczos_steps = degree + std::min(degree, 4);
     auto& pool = parts_.make<VectorPool<T>>(matrix.shape());
     const Spectrum found = estimate_spectrum(matrix, &inner, pool, lanczos_steps, 1e-4);
     // A continuous level is at worst singular, and has no penalty to blame.
     if (found.smallest < 0 && dynamic_cast<ContinuousMatrix<T>*>(&matrix) == nullptr) {
       reject_penalty(space);
     }
-    const double margin = 1.08 + smoothing.shortfall / power(lanczos_steps, 2);
-    const double largest =
-        std::max(margin * found.largest, smoothing.least_bound) / settings_.damping;
-    const double range = smoothing.range * std::pow(effort_, smoothing.widening) * degree * degree;
+    // Lanczos steps miss the modes of a few cells. A bound that is 14 % too high costs a few per
+    // cent, and one that is too low stalls CG. No error grows up to the sum of the interval's ends.
+    const double margin = 1.14 + smoothing.shortfall / power(lanczos_steps, 2);
+    const double bound = std::max(margin * found.largest, smoothing.least_bound);
+    const double range = std::min(smoothing.range * effort_, widest_range) * degree * degree;
+    const double largest = bound / (1 + 1 / range) / settings_.damping;
     const ChebyshevSteps steps = {{largest / range, largest}, degree};
     pool.trim(smoother_vectors);
     auto& smoother = parts_.make<Chebyshev<T>>(matrix, inner, pool, steps, level);
