@@ -73,22 +73,24 @@ double shear(const Equation& equation) {
 /// Whether all vertices are regular, no patch straddles a change of a, and boxes fit the patches.
 /// Under more shear they do not, and each refinement adds iterations. Beyond this distortion the
 /// patches on the trees' faces must be damped. After one refinement those are nearly all, and in 3D
-/// the hybrid cycle is then faster.
-bool suits_patches(const Equation& equation) {
+/// the hybrid cycle is then faster. Full multigrid keeps the sweeps, as finer meshes borrow their
+/// rate.
+bool suits_patches(const Equation& equation, const SolverOptions& options) {
   constexpr double largest_shear = 1;
   constexpr double largest_distortion = 0.2;
   const auto& lattice = equation.coarse().lattice;
-  return equation.is_separable() || (lattice && equation.is_piecewise_constant() &&
-                                     !equation.has_tensor() && shear(equation) <= largest_shear &&
-                                     (lattice->distortion <= largest_distortion ||
-                                      equation.levels() > 1 || equation.dim() == 2));
+  return equation.is_separable() ||
+         (lattice && equation.is_piecewise_constant() && !equation.has_tensor() &&
+          shear(equation) <= largest_shear &&
+          (lattice->distortion <= largest_distortion || equation.levels() > 1 ||
+           equation.dim() == 2 || options.full_multigrid));
 }
 
 /// Lists the levels of thin sweeps, and returns the one below them.
 LevelPlan add_thin_sweeps(const Equation& equation, Plan& plan, bool may_skip_all) {
   constexpr double work_of_sweeps = 2000;
   LevelPlan level{finest_refinement(equation), equation.problem().degree, LevelMethod::thin_sweeps};
-  while (suits_patches(equation)) {
+  while (suits_patches(equation, plan.options)) {
     const Grid grid(equation.coarse(), level.refinement);
     const std::optional<Refinement> coarser = coarsen_box(equation, grid);
     if (!coarser || !has_structured_coloring(grid, SubdomainKind::all_patches) ||

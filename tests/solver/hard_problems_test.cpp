@@ -68,6 +68,15 @@ TEST(IterationBounds, DistortedBox) {
   expect_at_most({6, 4.1, 5.4}, {Box{.cells = {5, 5, 5}, .distortion = 0.2}}); // Refined: sweeps
 }
 
+TEST(IterationBounds, FullMultigridTakesOneStepOnTheFinestDistortedBox) {
+  Solver solver(MPI_COMM_WORLD, {Box{.cells = {5, 5, 5}, .distortion = 0.25}, 2},
+                wave_problem(3, 3), {.full_multigrid = true});
+  std::vector<double> x(solver.local_size());
+  const SolveResult result = solver.solve(solver.right_hand_side(), x);
+  EXPECT_TRUE(result.converged());
+  EXPECT_EQ(result.iterations, 1);
+}
+
 TEST(IterationBounds, CurvedBlocks) { expect_at_most({5, 5.5, 6.5}, {Disk{}, 3}); }
 
 TEST(IterationBounds, TheFirstStepForASmoothSourceGainsTwoDigits) {
