@@ -102,6 +102,17 @@ template <class T, int Lanes>
 KRONMG_INLINE Simd<T, Lanes> join(Simd<T, Lanes / 2> low, Simd<T, Lanes / 2> high) {
   if constexpr (Lanes == 2) {
     return Simd<T, 2>{low, high};
+    // GCC 12 makes three instructions of the shuffle, and none of them reads memory.
+#ifdef __AVX__
+  } else if constexpr (Lanes * sizeof(T) == 32) {
+    return std::bit_cast<Simd<T, Lanes>>(_mm256_insertf128_ps(
+        _mm256_castps128_ps256(std::bit_cast<__m128>(low)), std::bit_cast<__m128>(high), 1));
+#endif
+#ifdef __AVX512DQ__
+  } else if constexpr (Lanes * sizeof(T) == 64) {
+    return std::bit_cast<Simd<T, Lanes>>(_mm512_insertf32x8(
+        _mm512_castps256_ps512(std::bit_cast<__m256>(low)), std::bit_cast<__m256>(high), 1));
+#endif
   } else {
     return simd_detail::pick<0>(low, high, std::make_integer_sequence<int, Lanes>{});
   }
@@ -112,6 +123,16 @@ template <int Half, class T, int Lanes>
 KRONMG_INLINE Simd<T, Lanes / 2> half(Simd<T, Lanes> value) {
   if constexpr (Lanes == 2) {
     return value[Half];
+#ifdef __AVX__
+  } else if constexpr (Half == 1 && Lanes * sizeof(T) == 32) {
+    return std::bit_cast<Simd<T, Lanes / 2>>(
+        _mm256_extractf128_ps(std::bit_cast<__m256>(value), 1));
+#endif
+#ifdef __AVX512DQ__
+  } else if constexpr (Half == 1 && Lanes * sizeof(T) == 64) {
+    return std::bit_cast<Simd<T, Lanes / 2>>(
+        _mm512_extractf32x8_ps(std::bit_cast<__m512>(value), 1));
+#endif
   } else {
     return simd_detail::pick<Half * Lanes / 2>(value, value,
                                                std::make_integer_sequence<int, Lanes / 2>{});

@@ -97,4 +97,20 @@ bool LocalMesh::touches_ghost(int cell) const {
                      [&](const Link<int>& link) { return link.cell >= cells(); });
 }
 
+std::vector<std::uint8_t> LocalMesh::cold_cells(std::size_t cell_bytes) const {
+  constexpr std::size_t cached_bytes = std::size_t{128} << 10;
+  const auto cached = static_cast<int>(cached_bytes / cell_bytes);
+  std::vector<std::uint8_t> cold(cells());
+  std::vector<int> last_reader(slots_.size(), -1 - cached);
+  for (int cell = 0; cell < cells(); ++cell) {
+    for (int face = 0; face <= 2 * dim(); ++face) {
+      const int other = face < 2 * dim() ? links(cell)[face].cell : cell;
+      if (other >= 0 && std::exchange(last_reader[other], cell) < cell - cached) {
+        cold[cell] |= 1 << face;
+      }
+    }
+  }
+  return cold;
+}
+
 } // namespace kronmg

@@ -64,6 +64,9 @@ public:
   [[nodiscard]] bool touches_ghost(int cell) const;
   /// The faces of the ghosts that meet owned cells, each as  2 dim slot + face.
   [[nodiscard]] std::vector<int> ghost_faces() const;
+  /// What a pass that reads each cell with its neighbours will miss in the cache. For each cell, a
+  /// bit for each face, and then one for the cell itself.
+  [[nodiscard]] std::vector<std::uint8_t> cold_cells(std::size_t cell_bytes) const;
 
 private:
   Context& context_;

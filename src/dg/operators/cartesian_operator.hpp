@@ -24,6 +24,7 @@ CartesianTables<T> make_cartesian_tables(const Space& space, const Matrix& to_wo
     return result;
   };
   CartesianTables<T> tables;
+  tables.cold = space.mesh().cold_cells(space.cell_size() * sizeof(T));
   for (int axis = 0; axis < space.dim(); ++axis) {
     const CartesianAxis term(space, axis);
     const double s = term.inner.penalty;

@@ -4,6 +4,8 @@
 #include "tensor/dispatch.hpp"
 #include "tensor/kernels/kronecker_sum_kernel.hpp"
 
+#include <bit>
+#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -19,6 +21,7 @@ struct CartesianTables {
   /// and the reaction.
   std::array<std::array<T, 2>, 6> boundary_excess{};
   T shift{};
+  std::vector<std::uint8_t> cold; ///< From LocalMesh::cold_cells.
 };
 
 /// Rows to compute, as in Operator::apply_cells.
@@ -38,7 +41,6 @@ template <class T, int Dim, int N, RowForm Form>
 void compute_cartesian_rows(const CartesianTables<T>& tables, const CartesianRows<T> rows) {
   constexpr bool relative = Form == RowForm::relative;
   constexpr std::size_t cell_size = power(N, Dim);
-  constexpr int cached = (256 << 10) / (cell_size * sizeof(T));
   constexpr std::size_t ahead = 1 + 2048 / (cell_size * sizeof(T));
   const auto links_of = [&](int cell) { return rows.links + std::ptrdiff_t{cell} * 2 * Dim; };
   const auto locate = [&](int slot) {
@@ -71,19 +73,15 @@ void compute_cartesian_rows(const CartesianTables<T>& tables, const CartesianRow
       }
     }
 
-    // Along the curve, a cell's siblings and the cells just before it are in cache or on their way.
     const int next = cells[std::min(i + ahead, last)];
     __builtin_prefetch(links_of(cells[std::min(i + ahead + 16, last)]));
     int count = 0;
-    stencil.upcoming[count++] = rows.x + next * cell_size;
     if (rows.b != nullptr) {
       stencil.upcoming[count++] = rows.b + next * cell_size;
     }
-    KRONMG_UNROLL
-    for (int face = 0; face < 2 * Dim; ++face) {
-      const int other = std::max(links_of(next)[face].cell, 0);
-      stencil.upcoming[count] = locate(other);
-      count += other >> Dim > next >> Dim || other < next - cached ? 1 : 0;
+    for (unsigned cold = tables.cold[next]; cold != 0; cold &= cold - 1) {
+      const int face = std::countr_zero(cold);
+      stencil.upcoming[count++] = locate(face < 2 * Dim ? links_of(next)[face].cell : next);
     }
     stencil.upcoming_count = count;
     KroneckerSumKernel<T, Dim, N, Form>::apply(stencil);

@@ -70,23 +70,27 @@ private:
     return std::min(segment * width, std::max(N - width, 0));
   }
 
+  /// A short row runs on into the next of its plane, which is cheaper than a mask. So rows are
+  /// stored in their order.
   template <int Count = stacked, int First = 0>
-  KRONMG_INLINE static Simd<T, width * Count> load_row(const T* row) {
+  KRONMG_INLINE static Simd<T, width * Count> load_row(const T* start, int y) {
     if constexpr (Count == 1) {
-      return load_first<N, width>(row + std::min(First, N - 1) * N * N);
+      const T* row = start + (std::min(First, N - 1) * N + y) * N;
+      return y < N - 1 ? load<width>(row) : load_first<N, width>(row);
     } else {
-      return join<T, width * Count>(load_row<Count / 2, First>(row),
-                                    load_row<Count / 2, First + Count / 2>(row));
+      return join<T, width * Count>(load_row<Count / 2, First>(start, y),
+                                    load_row<Count / 2, First + Count / 2>(start, y));
     }
   }
 
   template <int Count = stacked, int First = 0>
-  KRONMG_INLINE static void store_row(T* row, Simd<T, width * Count> value) {
+  KRONMG_INLINE static void store_row(T* start, int y, Simd<T, width * Count> value) {
     if constexpr (First < N && Count == 1) {
-      store_first<N, width>(row + First * N * N, value);
+      T* row = start + (First * N + y) * N;
+      y < N - 1 ? store<width>(row, value) : store_first<N, width>(row, value);
     } else if constexpr (First < N) {
-      store_row<Count / 2, First>(row, half<0, T, width * Count>(value));
-      store_row<Count / 2, First + Count / 2>(row, half<1, T, width * Count>(value));
+      store_row<Count / 2, First>(start, y, half<0, T, width * Count>(value));
+      store_row<Count / 2, First + Count / 2>(start, y, half<1, T, width * Count>(value));
     }
   }
 
@@ -176,7 +180,7 @@ private:
               V tile[width] = {};
               KRONMG_UNROLL
               for (int i = 0; i < filled; ++i) {
-                tile[i] = load_row(cell + offset + (y + i) * N + segment_start(segment));
+                tile[i] = load_row(cell + offset + segment_start(segment), y + i);
               }
               transpose<width, lanes>(tile);
               KRONMG_UNROLL
@@ -212,25 +216,21 @@ private:
     const T sign = !relative && stencil.rhs != nullptr ? T(-1) : T(1);
     for (int segment = 0; segment < segments; ++segment) {
       const std::ptrdiff_t offset = plane * N * N + segment_start(segment);
-      const auto finish = [&](int y, V value) KRONMG_INLINE_LAMBDA {
-        store_row(stencil.result + offset + y * N,
-                  sign * (value + load_row(last + offset + y * N)));
-      };
       if constexpr (Dim == 3) {
         apply_line<V>(
             stencil, 1,
             [&](const T* cell, V* u) KRONMG_INLINE_LAMBDA {
               KRONMG_UNROLL
               for (int y = 0; y < N; ++y) {
-                u[y] = load_row(cell + offset + y * N);
+                u[y] = load_row(cell + offset, y);
               }
             },
-            [&](int y, V value) KRONMG_INLINE_LAMBDA { finish(y, value + rows[y][segment]); });
-      } else {
-        KRONMG_UNROLL
-        for (int y = 0; y < N; ++y) {
-          finish(y, rows[y][segment]);
-        }
+            [&](int y, V value) KRONMG_INLINE_LAMBDA { rows[y][segment] += value; });
+      }
+      KRONMG_UNROLL
+      for (int y = 0; y < N; ++y) {
+        store_row(stencil.result + offset, y,
+                  sign * (rows[y][segment] + load_row(last + offset, y)));
       }
     }
   }

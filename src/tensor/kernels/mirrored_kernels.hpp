@@ -26,6 +26,11 @@ public:
       CellVector<T> u[plane];
       copy_lanes<plane>(sources, 0, u);
       _Pragma("GCC unroll 1") for (int i = 0; i < 2 * N; ++i) {
+        // The planes that follow, also beyond the last: callers go through a vector in blocks.
+        KRONMG_UNROLL
+        for (int piece = 0; piece < pieces; ++piece) {
+          __builtin_prefetch(sources[0] + lanes * plane + (i * pieces + piece) * cache_line);
+        }
         CellVector<T>* line = u + (i < N ? i * N : i - N);
         const std::ptrdiff_t stride = i < N ? 1 : N;
         _Pragma("GCC unroll 1") for (int p = 0; p < CellVector<T>::parts; ++p) {
@@ -50,6 +55,8 @@ private:
   static constexpr int lanes = cell_lanes<T>;
   static constexpr int width = native_lanes<T>;
   static constexpr int plane = N * N;
+  static constexpr int cache_line = 64 / sizeof(T);
+  static constexpr int pieces = (lanes * N + 2 * cache_line - 1) / (2 * cache_line);
 
   template <class Read, class Write>
   KRONMG_INLINE static void multiply(const T* __restrict table, const Read& read,

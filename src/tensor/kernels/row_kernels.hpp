@@ -155,15 +155,19 @@ void copy_rows(const RowCopyShape& shape, const T* __restrict source, T* __restr
     store_first<Count, lanes>(to, value);
   };
   const RowCopyShape local = shape;
-  for (int z = 0; z < local.planes; ++z) {
-    for (int y = 0; y < n; ++y) {
-      const int in_cell = (z * n + y) * n;
-      const int in_tensor = z * local.plane_pitch + y * local.row_pitch;
-      for (int x = 0; x < n - tail; x += lanes) {
-        copy.template operator()<lanes>(in_cell + x, in_tensor + x);
-      }
-      if constexpr (tail > 0) {
-        copy.template operator()<tail>(in_cell + n - tail, in_tensor + n - tail);
+  // A masked store holds up a load of the next row, so adding takes every other row at a time.
+  constexpr int passes = Kind == RowCopy::scatter_add && tail > 0 ? 2 : 1;
+  for (int pass = 0; pass < passes; ++pass) {
+    for (int z = 0; z < local.planes; ++z) {
+      for (int y = (pass + z * n) % passes; y < n; y += passes) {
+        const int in_cell = (z * n + y) * n;
+        const int in_tensor = z * local.plane_pitch + y * local.row_pitch;
+        for (int x = 0; x < n - tail; x += lanes) {
+          copy.template operator()<lanes>(in_cell + x, in_tensor + x);
+        }
+        if constexpr (tail > 0) {
+          copy.template operator()<tail>(in_cell + n - tail, in_tensor + n - tail);
+        }
       }
     }
   }
