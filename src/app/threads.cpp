@@ -27,13 +27,9 @@ struct Placement {
 
 /// Those of all ranks on this node.
 std::vector<Placement> gather_on_node(const Communicator& world, const Placement& own) {
-  MPI_Comm node = MPI_COMM_NULL;
-  MPI_Comm_split_type(world.handle(), MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-  int ranks = 0;
-  MPI_Comm_size(node, &ranks);
-  std::vector<Placement> all(ranks);
-  MPI_Allgather(&own, sizeof own, MPI_BYTE, all.data(), sizeof own, MPI_BYTE, node);
-  MPI_Comm_free(&node);
+  const Communicator node = world.node();
+  std::vector<Placement> all(node.size());
+  MPI_Allgather(&own, sizeof own, MPI_BYTE, all.data(), sizeof own, MPI_BYTE, node.handle());
   return all;
 }
 

@@ -58,19 +58,11 @@ Words identity_of(const std::string& path) {
   return {static_cast<std::int64_t>(status.st_dev), static_cast<std::int64_t>(status.st_ino)};
 }
 
-Communicator ranks_of_node(const Communicator& comm) {
-  MPI_Comm handle = MPI_COMM_NULL;
-  MPI_Comm_split_type(comm.handle(), MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &handle);
-  Communicator node(handle);
-  MPI_Comm_free(&handle);
-  return node;
-}
-
 } // namespace
 
 UnpackedFile::UnpackedFile(const Communicator& comm, std::string_view packed, std::string_view file,
                            std::size_t max_bytes) {
-  const Communicator node = ranks_of_node(comm);
+  const Communicator node = comm.node();
   const bool is_first = node.rank() == 0;
   comm.agree_on_errors([&] { descriptor_ = is_first ? unpack(packed, file, max_bytes) : nullptr; });
   std::string link = descriptor_ ? fmt::format("/proc/{}/fd/{}", getpid(), *descriptor_) : "";

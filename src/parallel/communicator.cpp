@@ -43,6 +43,14 @@ Communicator Communicator::split(bool answer) const {
   return result;
 }
 
+Communicator Communicator::node() const {
+  MPI_Comm part = MPI_COMM_NULL;
+  MPI_Comm_split_type(handle(), MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &part);
+  Communicator result;
+  result.adopt(part);
+  return result;
+}
+
 void Communicator::reduce(std::span<double> values, MPI_Op operation, MPI_Comm among) const {
   const double start = MPI_Wtime();
   MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE, operation,

@@ -50,6 +50,9 @@ public:
   /// The ranks that give the same answer, in their order.
   [[nodiscard]] Communicator split(bool answer) const;
 
+  /// The ranks that share memory with this one, in their order.
+  [[nodiscard]] Communicator node() const;
+
   /// While it lasts, this rank's sums run over a part of the communicator, so that the other ranks
   /// need not join them.
   class SumsWithin {

@@ -105,6 +105,9 @@ public:
     });
   }
 
+  /// Makes room now for blocks of so many bytes.
+  void reserve(std::size_t bytes) { make_room(owned_, copies_, bytes); }
+
   [[nodiscard]] std::size_t messages_sent() const { return owned_.peers.size(); }
   [[nodiscard]] std::size_t blocks_sent() const { return owned_.slots.size(); }
 

@@ -63,12 +63,4 @@ double available_to_process() {
 // Not getrusage, whose figure starts from that of the process that launched this one.
 double peak_resident_bytes() { return 1024 * read_number("/proc/self/status", "VmHWM:", 0); }
 
-double sum_over_node(const Communicator& comm, double value) {
-  MPI_Comm node = MPI_COMM_NULL;
-  MPI_Comm_split_type(comm.handle(), MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-  MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_SUM, node);
-  MPI_Comm_free(&node);
-  return value;
-}
-
 } // namespace kronmg

@@ -1,7 +1,5 @@
 #pragma once
 
-#include "parallel/communicator.hpp"
-
 namespace kronmg {
 
 /// The bytes that this node, or the control group of a batch job on it, can still give.
@@ -10,7 +8,5 @@ double available_on_node();
 double available_to_process();
 /// The most memory that this process has had resident.
 double peak_resident_bytes();
-/// The sum over the ranks that share this rank's memory. Collective.
-double sum_over_node(const Communicator& comm, double value);
 
 } // namespace kronmg

@@ -144,7 +144,7 @@ void check_memory(const Communicator& comm, const Equation& equation, const Plan
     const double surface = 2 * equation.dim() * std::pow(cells, 1 - 1.0 / equation.dim());
     bytes += level_bytes(equation, plan, level, cells, partition.parts() > 1 ? surface : 0);
   }
-  const double on_node = sum_over_node(comm, bytes);
+  const double on_node = comm.node().sum(bytes);
   const double total = comm.sum(bytes);
   comm.agree_on_errors([&] {
     const bool fits_node = on_node <= available_on_node();

@@ -16,9 +16,7 @@ CartesianResidual::CartesianResidual(const Space& space)
   std::iota(cells_.begin(), cells_.end(), 0);
   refresh();
   // No other messages are as long, and mapping the pages of their buffers is part of the set-up.
-  const auto nothing = [](auto /*slots*/, auto* /*data*/) {};
-  space.mesh().halo().start_filled(space.cell_size() * sizeof(double), nothing);
-  space.mesh().halo().finish_used(nothing);
+  space.mesh().halo().reserve(space.cell_size() * sizeof(double));
 }
 
 void CartesianResidual::refresh() {
