@@ -45,6 +45,11 @@ void gunzip_in_chunks(std::string_view bytes, std::string_view file, std::size_t
       if (bytes.find_first_not_of('\0') == std::string_view::npos) {
         return;
       }
+      if (!bytes.starts_with("\x1f\x8b")) {
+        reject_input("{} is compressed with gzip, but {} other bytes follow its end: copy or "
+                     "compress it again",
+                     file, bytes.size());
+      }
       inflateReset(&stream); // Several packed files in a row count as one.
     } else if (status != Z_OK) {
       reject_input("{} is compressed with gzip, but is {}: copy or compress it again", file,

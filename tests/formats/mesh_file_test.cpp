@@ -118,7 +118,7 @@ TEST(MeshFiles, GzipMayComeInPiecesButNotDamaged) {
   changed[packed.size() - 6] ^= 1;
   expect_refusals({{packed.substr(0, packed.size() - 1), "is truncated"},
                    {changed, "is damaged"},
-                   {packed + "more", "is damaged"}},
+                   {packed + "more", "4 other bytes follow its end"}},
                   "a.gz");
 }
 
