@@ -80,9 +80,17 @@ void Space::refresh() {
 }
 
 std::array<const CellSummary::Face*, 2> Space::sides(int cell, int face) const {
-  const Link<int>& link = mesh_.links(cell)[face];
-  const CellSummary::Face* own = &summary(cell).faces[face];
-  return {own, link.is_boundary() ? own : &summary(link.cell).faces[link.frame.face(face ^ 1)]};
+  const auto locate = [&](int at) -> std::array<const CellSummary::Face*, 2> {
+    const Link<int>& link = mesh_.links(at)[face];
+    const CellSummary::Face* own = &summary(at).faces[face];
+    return {own, link.is_boundary() ? own : &summary(link.cell).faces[link.frame.face(face ^ 1)]};
+  };
+  // Callers take the cells in their order, and would wait for memory at each face.
+  for (const CellSummary::Face* later : locate(std::min(cell + 8, cells() - 1))) {
+    __builtin_prefetch(later);
+    __builtin_prefetch(&later->needed_factor);
+  }
+  return locate(cell);
 }
 
 double Space::face_diffusion(int cell, int face) const {

@@ -38,12 +38,16 @@ ValueRange value_range(const Space& space, const T* x, InBasis basis) {
     auto [minus_low, high] = found[thread];
     V lows = V{} - minus_low;
     V highs = V{} + high;
-    std::size_t i = 0;
-    for (; i + lanes <= size; i += lanes) {
-      const V value =
-          load<lanes>(&scales[i]) * __builtin_convertvector(load<lanes>(x + start + i), V);
-      lows = lows < value ? lows : value;
-      highs = highs > value ? highs : value;
+    const auto at = [&](std::size_t i) {
+      return load<lanes>(&scales[i]) * __builtin_convertvector(load<lanes>(x + start + i), V);
+    };
+    const auto lower = [](V a, V b) { return a < b ? a : b; };
+    const auto higher = [](V a, V b) { return a > b ? a : b; };
+    for (std::size_t i = 0; i < size && size >= lanes; i += 4 * lanes) {
+      const auto part = [&](std::size_t k) { return at(std::min(i + k * lanes, size - lanes)); };
+      const V v[4] = {part(0), part(1), part(2), part(3)};
+      lows = lower(lows, lower(lower(v[0], v[1]), lower(v[2], v[3])));
+      highs = higher(highs, higher(higher(v[0], v[1]), higher(v[2], v[3])));
     }
     for (int lane = 0; lane < lanes; ++lane) {
       const double value = scales[size - 1 - lane % size] * x[start + size - 1 - lane % size];

@@ -26,18 +26,22 @@ public:
   /// The square of a norm, for (entries of a block, their count, thread).
   using SquaredNorm = std::function<double(const P*, std::size_t, int)>;
 
+  /// Writes a block of the first residual, for (its start, its size, thread).
+  using Fill = std::function<void(std::size_t, std::size_t, int)>;
+
   /// The vectors that a run takes from each of its two pools, which may be the same.
   static constexpr int vectors = 2;
 
   /// Starts from the residual r, which it keeps up to date. The preconditioner may be null.
-  ConjugateGradient(LinearOperator<T>& matrix, Preconditioner<P>* preconditioner, T* r,
-                    double rough_norm, VectorPool<T>& pool, VectorPool<P>& inner_pool,
-                    SquaredNorm squared_norm = euclidean)
+  ConjugateGradient(
+      LinearOperator<T>& matrix, Preconditioner<P>* preconditioner, T* r, double rough_norm,
+      VectorPool<T>& pool, VectorPool<P>& inner_pool, SquaredNorm squared_norm = euclidean,
+      const Fill& fill = [](auto...) {})
       : matrix_(matrix), shape_(matrix.shape()), preconditioner_(preconditioner),
         squared_norm_(std::move(squared_norm)), residual_(r), direction_(pool.take()),
         image_(pool.take()), input_(inner_pool.take()), output_(inner_pool.take()),
         norm_(rough_norm) {
-    update_input(0, [](std::size_t, std::size_t) {});
+    update_input(0, fill);
   }
 
   [[nodiscard]] double norm() const { return norm_; }
@@ -64,7 +68,7 @@ public:
     length_ = descent / curvature_;
     Step step{length_ * scale_, descent / scale_, curvature_, norm_};
     if (curvature_ > 0) {
-      update_input(4, [&](std::size_t start, std::size_t size) {
+      update_input(4, [&](std::size_t start, std::size_t size, int /*thread*/) {
         scale_and_add(T{1}, x + start, static_cast<T>(length_), &direction_[start], size);
         scale_and_add(T{1}, residual_ + start, static_cast<T>(-length_), &image_[start], size);
       });
@@ -105,13 +109,14 @@ private:
     return descent;
   }
 
-  /// One pass: update(start, size) on a block, then the preconditioner's input and the norm.
+  /// One pass: update(start, size, thread) on a block, then the preconditioner's input and the
+  /// norm.
   template <class Update>
   void update_input(double flops, const Update& update) {
     scale_ = norm_ > 0 ? 1 / norm_ : 1;
     Sums<1> squares(shape_.context);
     for_each_block(shape_, flops + 3, [&](std::size_t start, std::size_t size, int thread) {
-      update(start, size);
+      update(start, size, thread);
       scale_into(scale_, residual_ + start, &input_[start], size);
       squares[thread][0] += squared_norm_(&input_[start], size, thread);
     });

@@ -126,7 +126,6 @@ public:
       correction = own_correction.get();
       set_zero(space_, correction);
     }
-    convert_.functional_from_nodal.apply(iterate.current_residual(), iterate.residual);
     ErrorClues clues = iterate_cg(iterate, correction, convergence);
     convert_.function_to_nodal.apply(correction, correction);
     if (!iterate.is_zero) {
@@ -221,8 +220,16 @@ private:
       return residual_to_nodal_.squared_norm(r, static_cast<int>(size / space_.cell_size()),
                                              thread);
     };
+    const auto convert_residual = [&](std::size_t start, std::size_t size, int thread) {
+      convert_.functional_from_nodal.apply(iterate.current_residual() + start,
+                                           iterate.residual + start,
+                                           static_cast<int>(size / space_.cell_size()), thread);
+    };
+    space_.context().profile.count(convert_.functional_from_nodal.flops() *
+                                   static_cast<double>(space_.size()));
     ConjugateGradient<double, P> cg(matrix_, &hierarchy_.preconditioner(), iterate.residual,
-                                    iterate.residual_norm, pool_, inner_pool(), squared_nodal_norm);
+                                    iterate.residual_norm, pool_, inner_pool(), squared_nodal_norm,
+                                    convert_residual);
     StepRecord record;
     ErrorClues clues;
     for (bool going = convergence.start(iterate.residual_norm / iterate.b_norm); going;) {
