@@ -32,7 +32,8 @@ double anisotropy(const Space& space, const Stacks& stacks, int cell) {
     // A reaction stiffens the smoothest mode of a cell, whose eigenvalue is about pi^2.
     g[triangle_index(axis, axis)] += summary.reaction * summary.volume / (10 * summary.diffusion);
     const auto links = space.mesh().links(cell);
-    const bool inner = !links[2 * axis].is_boundary() || !links[2 * axis + 1].is_boundary();
+    const bool inner = links[2 * axis].cell != cell &&
+                       (!links[2 * axis].is_boundary() || !links[2 * axis + 1].is_boundary());
     if (inner && !stacks.is_joint(cell, 2 * axis) && !stacks.is_joint(cell, 2 * axis + 1)) {
       stiffest = std::max(stiffest, summary.metric[triangle_index(axis, axis)]);
     }

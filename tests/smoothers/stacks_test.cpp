@@ -63,22 +63,38 @@ TEST(ParallelStacks, ARectangularCellIsSolvedExactly) {
   }
 }
 
+/// By how much the stacks' solves reduce the worst error, in the energy norm.
+double slowest_rate(int dim, const Mesh& mesh, const Problem& problem) {
+  const WholeSolver whole(mesh, problem);
+  const plain::Sipg form(dim, whole.nodes(), problem);
+  Vector error = random_vector(whole.size());
+  double rate = 0;
+  for (int step = 0; step < 6; ++step) {
+    const Vector image = form.apply(error);
+    const double energy = inner(error, image);
+    const Vector correction = solve_on_stacks<double>(whole, image);
+    scale_and_add(1.0, error.data(), -1.0, correction.data(), error.size());
+    rate = std::sqrt(inner(error, form.apply(error)) / energy);
+  }
+  return rate;
+}
+
 TEST(ParallelStacks, OneStackHalvesAnyErrorAtAnyAspectRatio) {
   for (const int dim : {2, 3}) {
     for (const double thickness : {0.3, 1e-2, 1e-5}) {
       const Problem problem{.degree = 3, .penalty = 2, .boundaries = sides("DDDN")};
-      const WholeSolver whole(wall_layer(dim, {1, 5, 1}, thickness), problem);
-      const plain::Sipg form(dim, whole.nodes(), problem);
-      Vector error = random_vector(whole.size());
-      double rate = 0;
-      for (int step = 0; step < 6; ++step) {
-        const Vector image = form.apply(error);
-        const double energy = inner(error, image);
-        const Vector correction = solve_on_stacks<double>(whole, image);
-        scale_and_add(1.0, error.data(), -1.0, correction.data(), error.size());
-        rate = std::sqrt(inner(error, form.apply(error)) / energy);
-      }
-      EXPECT_LT(rate, 0.5) << dim << "D, thickness " << thickness;
+      EXPECT_LT(slowest_rate(dim, wall_layer(dim, {1, 5, 1}, thickness), problem), 0.5)
+          << dim << "D, thickness " << thickness;
+    }
+  }
+}
+
+TEST(ParallelStacks, OneRingOfAnyLengthHalvesAnyError) {
+  const Problem problem{.degree = 3, .penalty = 2, .boundaries = sides("DDPP")};
+  for (const int dim : {2, 3}) {
+    for (const int cells : {1, 2, 5}) {
+      const Box ring{.dim = dim, .cells = {1, cells, 1}, .size = {1, 1e-3, 1}};
+      EXPECT_LT(slowest_rate(dim, {ring}, problem), 0.5) << dim << "D, " << cells << " cells";
     }
   }
 }

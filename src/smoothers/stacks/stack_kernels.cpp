@@ -3,6 +3,8 @@
 #include "smoothers/stacks/stack_solver.hpp"
 #include "tensor/kernels/batch_lines.hpp"
 
+#include <utility>
+
 namespace kronmg {
 
 template <class T>
@@ -14,7 +16,7 @@ void StackSolver<T>::solve(std::size_t batch, V* __restrict cells, Lookahead& ah
   if (batch + 1 < batches_.size()) {
     const int next = batches_.height(batch + 1);
     ahead.add(layer(first + height), next * dim_ * n * (n + 1));
-    if (next > 1) {
+    if (batches_.is_joined(batch + 1)) {
       ahead.add(joints(first + height), next * 2 * (n + modes));
     }
   }
@@ -22,7 +24,7 @@ void StackSolver<T>::solve(std::size_t batch, V* __restrict cells, Lookahead& ah
   for (int i = 0; i < height; ++i) {
     kernels_.solve_for_modes(n, layer(first + i), cells + i * n * modes, ahead);
   }
-  if (height > 1) {
+  if (batches_.is_joined(batch)) {
     dispatch_size<largest_batch_size>(n, [&]<int N>() { join<N>(batch, cells, scratch_[thread]); });
   }
   for (int i = 0; i < height; ++i) {
@@ -39,6 +41,7 @@ void StackSolver<T>::join(std::size_t batch, V* __restrict cells, V* __restrict 
   const int height = batches_.height(batch);
   const int n = N > 0 ? N : n_;
   const std::ptrdiff_t modes = modes_;
+  const V* __restrict closing = closings(batch);
   std::fill_n(faces, modes, V{});
   for (int i = 0; i < height; ++i) {
     const V* __restrict loads = joints(first + i);
@@ -55,9 +58,21 @@ void StackSolver<T>::join(std::size_t batch, V* __restrict cells, V* __restrict 
       }
       faces[i * modes + mode] = i > 0 ? lower * below[2 * mode] : V{};
       faces[(i + 1) * modes + mode] = i > 0 ? upper + below[2 * mode + 1] * lower : upper;
+      if (closing != nullptr) {
+        faces[mode] += i > 0 ? closing[i * modes + mode] * lower : lower;
+      }
     }
   }
-  std::fill_n(faces + height * modes, modes, V{});
+  V* top = faces + height * modes;
+  for (int mode = 0; mode < modes; ++mode) {
+    const V load = std::exchange(top[mode], V{});
+    if (closing != nullptr) {
+      faces[mode] = closing[mode] * (faces[mode] + closing[height * modes + mode] * load);
+      for (int i = 1; i <= height; ++i) {
+        faces[i * modes + mode] += closing[i * modes + mode] * faces[mode];
+      }
+    }
+  }
   const int rows = dim_ == 3 ? n : 1;
   for (int i = height - 1; i >= 0; --i) {
     const V* __restrict loads = joints(first + i);
@@ -69,7 +84,8 @@ void StackSolver<T>::join(std::size_t batch, V* __restrict cells, V* __restrict 
       const V in_row = rows > 1 ? values[n + y] : V{};
       _Pragma("GCC unroll 1") for (int x = 0; x < n; ++x, ++mode) {
         const V upper = in_register(faces[(i + 1) * modes + mode]);
-        const V lower = i > 0 ? faces[i * modes + mode] += below[2 * mode + 1] * upper : V{};
+        const V lower =
+            i > 0 ? faces[i * modes + mode] += below[2 * mode + 1] * upper : faces[mode];
         const V across = in_row + values[x];
         KRONMG_UNROLL
         for (int j = 0; j < n; ++j) {

@@ -3,6 +3,9 @@
 #include "smoothers/stacks/fit_modes.hpp"
 #include "smoothers/stacks/stack_solver.hpp"
 
+#include <limits>
+#include <numeric>
+
 namespace kronmg {
 namespace {
 
@@ -50,7 +53,7 @@ public:
         to_coefficients_(nodal_ ? basis.to_nodal : Matrix::identity(basis.n)), at_{solver.dim_,
                                                                                    basis.n},
         all_fits_(fits), fits_(solver.batches_.tallest() * at_.size()), shared_(at_.line_size()),
-        grounded_(solver.modes_), ones_(basis.n), modes_(basis, at_) {}
+        eliminated_(solver.modes_), ones_(basis.n), modes_(basis, at_) {}
 
   void build(std::size_t batch) {
     first_ = solver_.batches_.first_layers()[batch];
@@ -68,8 +71,8 @@ public:
     for (int i = 0; i < height_; ++i) {
       const V scale = square_root<T>(damping) * (nodal_ ? weight : V{} + 1);
       diagonalise_along(i, is_present(i) ? scale : V{});
-      if (height_ > 1) {
-        eliminate(i);
+      if (solver_.batches_.is_joined(batch)) {
+        eliminate(i, solver_.closings(batch));
       }
     }
   }
@@ -83,6 +86,7 @@ private:
     const StackBatches& batches = solver_.batches_;
     for (int lane = 0; lane < native_lanes<T>; ++lane) {
       heights_[lane] = static_cast<T>(batches.stack(batch, lane).size());
+      rings_[lane] = batches.is_ring(batch, lane) ? -1 : 0;
       for (int i = 0; i < height_; ++i) {
         const auto& [cell, frame] = batches.cell(batch, lane, i);
         const T* own = all_fits_ + static_cast<std::size_t>(cell) * at_.size();
@@ -144,8 +148,8 @@ private:
     const int axis = at_.dim - 1;
     V* line = fit(layer) + at_.line(axis);
     const std::array<V, 2> traces = modes_.trace_constants(line);
-    for (int side = layer > 0 ? 0 : 1; side < 2; ++side) {
-      const auto is_joint = is_present(layer + side);
+    for (int side = 0; side < 2; ++side) {
+      const auto is_joint = layer + side > 0 ? rings_ | is_present(layer + side) : rings_;
       const V flux = line[at_.stiffness() + side * (at_.n - 1)];
       const V needed = T(nodal_ ? 8 : 1.5) * flux * (flux * traces[side]);
       V& penalty = line[at_.penalty() + side];
@@ -162,7 +166,7 @@ private:
 
   /// For each mode, a cell is a conductance between its two faces, and one from each to the ground.
   /// Eliminating in these terms subtracts nothing, so any aspect ratio keeps its digits.
-  void eliminate(int layer) {
+  void eliminate(int layer, V* closing) {
     const int n = at_.n;
     const V* line = fit(layer) + at_.line(at_.dim - 1);
     V* loads = solver_.joints(first_ + layer);
@@ -175,6 +179,8 @@ private:
       });
     }
     const V* values = solver_.eigenvalues(first_ + layer);
+    const V rounding =
+        100 * std::numeric_limits<T>::epsilon() * std::accumulate(values, values + n, V{});
     for (int mode = 0; mode < solver_.modes_; ++mode) {
       const V across = values[mode % n] + (at_.dim == 3 ? values[n + mode / n] : V{});
       V through{};
@@ -185,18 +191,38 @@ private:
         to_ground[0] += loads[j] * inverse * ones_[j] * across;
         to_ground[1] += loads[n + j] * inverse * ones_[j] * across;
       }
+      Eliminated& below = eliminated_[mode];
+      V closing_share{};
       if (layer == 0) {
-        grounded_[mode] = through + to_ground[1];
-        continue;
+        below = {.to_ground = to_ground[1], .to_bottom = through, .bottom_to_ground = to_ground[0]};
+      } else {
+        const V grounded = below.to_ground + to_ground[0];
+        const V inverse_pivot =
+            is_present(layer) ? 1 / (grounded + below.to_bottom + through) : V{};
+        V* factors = solver_.joints(first_ + layer - 1) + 2 * (n + mode);
+        factors[0] = inverse_pivot;
+        factors[1] = through * inverse_pivot;
+        closing_share = below.to_bottom * inverse_pivot;
+        below = {.to_ground = grounded * factors[1] + to_ground[1],
+                 .to_bottom = below.to_bottom * factors[1],
+                 .bottom_to_ground = below.bottom_to_ground + grounded * closing_share};
       }
-      const V below = grounded_[mode] + to_ground[0];
-      const V inverse_pivot = is_present(layer) ? 1 / (below + through) : V{};
-      V* factors = solver_.joints(first_ + layer - 1) + 2 * (n + mode);
-      factors[0] = inverse_pivot;
-      factors[1] = through * inverse_pivot;
-      grounded_[mode] = below * factors[1] + to_ground[1];
+      if (closing != nullptr) {
+        // A ring that nothing holds from its sides has a constant mode, and is left open for that.
+        const auto closes = rings_ & (across > rounding) & (heights_ == static_cast<T>(layer + 1));
+        closing[layer * solver_.modes_ + mode] += closing_share;
+        closing[(layer + 1) * solver_.modes_ + mode] = closes ? V{} + 1 : V{};
+        closing[mode] += closes ? 1 / (below.bottom_to_ground + below.to_ground) : V{};
+      }
     }
   }
+
+  /// The conductances that the layers below a face leave, between it, the bottom and the ground.
+  struct Eliminated {
+    V to_ground;
+    V to_bottom;
+    V bottom_to_ground;
+  };
 
   StackSolver& solver_;
   const Basis& basis_;
@@ -206,10 +232,11 @@ private:
   const T* all_fits_;
   Buffer<V> fits_;
   Buffer<V> shared_;
-  Buffer<V> grounded_; ///< For each mode, the conductance to the ground of all below a face.
-  Buffer<V> ones_;     ///< Z^T M 1
+  Buffer<Eliminated> eliminated_; ///< For each mode.
+  Buffer<V> ones_;                ///< Z^T M 1
   FitModes<T> modes_;
   V heights_{};
+  decltype(V{} > V{}) rings_{};
   std::size_t first_ = 0;
   int height_ = 0;
 };
@@ -221,11 +248,17 @@ StackSolver<T>::StackSolver(const StackBatches& batches, const CellFactors<T>& f
       modes_(power(n_, dim_ - 1)), kernels_(BatchKernels<T>::for_cells(dim_, n_)),
       layers_(batches.layers() * dim_ * n_ * (n_ + 1)),
       scratch_(factors.space().context(), (batches.tallest() + 1) * modes_) {
-  std::size_t tall = 0;
-  while (tall < batches.size() && batches.height(tall) > 1) {
-    ++tall;
+  std::size_t joined = 0;
+  while (joined < batches.size() && batches.is_joined(joined)) {
+    ++joined;
   }
-  joints_ = Buffer<V>(batches.first_layers()[tall] * 2 * (n_ + modes_));
+  const std::size_t layers = batches.first_layers()[joined];
+  joints_ = Buffer<V>(layers * 2 * (n_ + modes_));
+  for (std::size_t stack = 0; stack < batches.stacks().size() && closings_.size() == 0; ++stack) {
+    if (batches.stacks().is_ring(stack)) {
+      closings_ = Buffer<V>((layers + joined) * modes_);
+    }
+  }
 
   const Context& context = factors.space().context();
   const Buffer<T> fits = fit_cells(batches.stacks(), factors, ends);
@@ -246,7 +279,8 @@ double StackSolver<T>::flops() const {
   double per_entry = 0;
   for (std::size_t i = 0; i < stacks.size(); ++i) {
     const auto height = static_cast<double>(stacks[i].size());
-    per_entry += height * (2 * dim_ * (2 * n_ - 1) + 2 + (height > 1 ? 10 : 0));
+    per_entry +=
+        height * (2 * dim_ * (2 * n_ - 1) + 2 + (height > 1 || stacks.is_ring(i) ? 10 : 0));
   }
   return per_entry * n_ * modes_;
 }

@@ -14,7 +14,7 @@ namespace kronmg {
 /// Each cell is replaced by its separable fit, and diagonalised. The cells of a stack share the
 /// modes across it, so each of those leaves a 1D problem along it. There the cells are joined
 /// through a value on each face between them, as in a hybridised method, and eliminating the cells
-/// leaves a tridiagonal system for these values.
+/// leaves a tridiagonal system for these values, which in a ring is cyclic.
 template <class T>
 class StackSolver {
 public:
@@ -49,9 +49,15 @@ private:
   /// A layer has Z^T for each direction, shape (dim, n, n), then the eigenvalues, shape (dim, n).
   [[nodiscard]] V* layer(std::size_t index) { return &layers_[index * dim_ * n_ * (n_ + 1)]; }
   [[nodiscard]] V* eigenvalues(std::size_t index) { return layer(index) + dim_ * n_ * n_; }
-  /// A layer of a tall batch has the loads of its lower and upper face, shape (2, n), and for the
+  /// A layer of a joined batch has the loads of its lower and upper face, shape (2, n), and for the
   /// face above it the inverse pivot and the multiplier of each mode, shape (modes, 2).
   [[nodiscard]] V* joints(std::size_t index) { return &joints_[index * 2 * (n_ + modes_)]; }
+  /// For the face that closes a batch's rings, shape (height + 1, modes): its inverse pivot, and
+  /// the multipliers that tie it to each face above. Null on a rank without rings.
+  [[nodiscard]] V* closings(std::size_t batch) {
+    return closings_.size() > 0 ? &closings_[(batches_.first_layers()[batch] + batch) * modes_]
+                                : nullptr;
+  }
   /// N is n, or 0 for any.
   template <int N>
   void join(std::size_t batch, V* cells, V* faces);
@@ -63,6 +69,7 @@ private:
   BatchKernels<T> kernels_;
   Buffer<V> layers_;
   Buffer<V> joints_;
+  Buffer<V> closings_;
   PerThread<V> scratch_;
 };
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <bit>
 #include <numeric>
+#include <tuple>
 #include <unordered_map>
 
 namespace kronmg {
@@ -34,7 +35,7 @@ std::vector<std::uint8_t> find_joints(const Space& space) {
     const Thinness own = thinness(space.summary(cell), space.dim());
     for (int face = 2 * own.axis; face < 2 * own.axis + 2; ++face) {
       const Link<int>& link = mesh.links(cell)[face];
-      if (link.is_boundary() || link.cell == cell) {
+      if (link.is_boundary()) {
         continue;
       }
       const Thinness other = thinness(space.summary(link.cell), space.dim());
@@ -152,35 +153,39 @@ void cut_rings(const LocalMesh& mesh, const std::vector<Seed>& seeds,
   }
 }
 
-/// The cells of a seed's stack, from the bottom up.
+struct Stack {
+  std::vector<Link<CellId>> cells; ///< From the bottom up.
+  bool is_ring = false;
+};
+
+/// `seed_joints` are from before the rings were cut.
 template <class Joints>
-std::vector<Link<CellId>> walk(const Grid& grid, CellId seed, const Joints& joints_of) {
+Stack walk(const Grid& grid, const Seed& seed, unsigned seed_joints, const Joints& joints_of) {
   const int up = grid.dim() - 1;
   Frame frame;
-  if (const unsigned faces = joints_of(seed); faces != 0) {
-    std::rotate(frame.axis.begin() + std::countr_zero(faces) / 2,
-                frame.axis.begin() + std::countr_zero(faces) / 2 + 1, frame.axis.begin() + up + 1);
+  if (seed_joints != 0) {
+    const auto axis = frame.axis.begin() + std::countr_zero(seed_joints) / 2;
+    std::rotate(axis, axis + 1, frame.axis.begin() + up + 1);
   }
-  std::vector<Link<CellId>> cells = {{seed, frame}};
+  const auto beyond = [&](const Link<CellId>& here, int side) -> Link<CellId> {
+    const Link<CellId> next = grid.neighbor(here.cell, here.frame.face(2 * up + side));
+    return {next.cell, here.frame.then(next.frame)};
+  };
+  std::vector<Link<CellId>> cells = {{seed.cell, frame}};
   for (const int side : {1, 0}) {
-    for (;;) {
-      const Link<CellId> here = cells.back();
-      const int face = here.frame.face(2 * up + side);
-      if (!has_face(joints_of(here.cell), face)) {
-        break;
-      }
-      const Link<CellId> next = grid.neighbor(here.cell, face);
-      cells.push_back({next.cell, here.frame.then(next.frame)});
+    while (has_face(joints_of(cells.back().cell), cells.back().frame.face(2 * up + side))) {
+      cells.push_back(beyond(cells.back(), side));
     }
     std::reverse(cells.begin(), cells.end());
   }
-  return cells;
+  const bool is_ring = !seed.has_end && beyond(cells.back(), 1).frame == cells.front().frame;
+  return {std::move(cells), is_ring};
 }
 
 } // namespace
 
 struct Stacks::Found {
-  std::vector<std::vector<Link<CellId>>> stacks;
+  std::vector<Stack> stacks;
   std::vector<CellId> borrowed;
   std::vector<int> lent;
   std::vector<double> stiffness;
@@ -195,6 +200,7 @@ Stacks::Found Stacks::find(const Space& space) {
 
   Found found;
   found.weak_faces = find_weak_faces(space, joints);
+  const std::vector<std::uint8_t> uncut = joints;
   cut_rings(mesh, seeds, joints);
   found.joints = joints;
   for (const Seed& seed : seeds) {
@@ -228,15 +234,17 @@ Stacks::Found Stacks::find(const Space& space) {
     const CellId seed = seeds[cell].cell;
     if (mesh.slots().owns(seed) && !walked[mesh.slots().slot(seed)]) {
       walked[mesh.slots().slot(seed)] = true;
-      found.stacks.push_back(walk(mesh.grid(), seed, joints_of));
+      found.stacks.push_back(
+          walk(mesh.grid(), seeds[cell], uncut[mesh.slots().slot(seed)], joints_of));
     }
   }
   // Stacks that are turned alike share a batch, where they are turned at once.
   std::stable_sort(found.stacks.begin(), found.stacks.end(), [](const auto& a, const auto& b) {
     const auto turn = [](const auto& stack) {
-      return std::bit_cast<std::uint32_t>(stack[0].frame);
+      return std::bit_cast<std::uint32_t>(stack.cells[0].frame);
     };
-    return std::pair(b.size(), turn(a)) < std::pair(a.size(), turn(b));
+    return std::tuple(b.cells.size(), b.is_ring, turn(a)) <
+           std::tuple(a.cells.size(), a.is_ring, turn(b));
   });
   return found;
 }
@@ -248,7 +256,8 @@ Stacks::Stacks(const LocalMesh& mesh, Found found)
       exchange_(slots_.exchange(mesh.context().comm)), lent_(std::move(found.lent)),
       stiffness_(std::move(found.stiffness)), joints_(std::move(found.joints)),
       weak_faces_(std::move(found.weak_faces)) {
-  for (const auto& stack : found.stacks) {
+  for (const auto& [stack, is_ring] : found.stacks) {
+    is_ring_.push_back(is_ring);
     for (const Link<CellId>& member : stack) {
       members_.push_back({slots_.slot(member.cell), member.frame});
     }

@@ -27,10 +27,12 @@ public:
   [[nodiscard]] const LocalMesh& mesh() const { return mesh_; }
   [[nodiscard]] std::size_t size() const { return starts_.size() - 1; }
   /// A stack's cells by slot, from the bottom up, each in the frame whose last axis points up.
-  /// The tallest stacks come first.
+  /// The tallest stacks come first, and of equally tall ones the rings.
   [[nodiscard]] std::span<const Link<int>> operator[](std::size_t stack) const {
     return {members_.data() + starts_[stack], members_.data() + starts_[stack + 1]};
   }
+  /// Whether a stack's top meets its bottom, without a twist. That face is no joint.
+  [[nodiscard]] bool is_ring(std::size_t stack) const { return is_ring_[stack]; }
   /// Numbers the owned cells, and the other ranks' cells in this rank's stacks.
   [[nodiscard]] const Slots& slots() const { return slots_; }
   /// Copies those other cells here.
@@ -63,6 +65,7 @@ private:
   std::vector<std::uint8_t> joints_;
   std::vector<std::uint8_t> weak_faces_;
   std::vector<double> stack_stiffness_;
+  std::vector<bool> is_ring_;
   std::vector<std::size_t> starts_ = {0};
   std::vector<Link<int>> members_;
 };
@@ -84,6 +87,13 @@ public:
   [[nodiscard]] std::span<const Link<int>> stack(std::size_t batch, int lane) const {
     const std::size_t index = batch * lanes_ + lane;
     return index < stacks_.size() ? stacks_[index] : std::span<const Link<int>>{};
+  }
+  [[nodiscard]] bool is_ring(std::size_t batch, int lane) const {
+    return !stack(batch, lane).empty() && stacks_.is_ring(batch * lanes_ + lane);
+  }
+  /// Whether a batch is tall or has rings. All those come first.
+  [[nodiscard]] bool is_joined(std::size_t batch) const {
+    return height(batch) > 1 || is_ring(batch, 0);
   }
   /// Stacks::stiffness in each lane; zero in a spare one.
   template <class T>
