@@ -66,7 +66,6 @@ public:
       }
     });
     slots_.exchange(comm()).update(holders_.data(), 1);
-    holders_ = std::vector(holders_.begin() + slots_.owned(), holders_.end());
   }
 
   [[nodiscard]] int colors() const override { return static_cast<int>(colors_.size()); }
@@ -103,6 +102,13 @@ public:
       space_.context().profile.count(batches.cells *
                                      patch_coupling_flops(space_.dim(), space_.basis().n));
     }
+  }
+
+  [[nodiscard]] bool fills_all(int first, int second) const override {
+    const std::uint32_t both = bit_of(first) | bit_of(second);
+    return colors() <= 32 &&
+           std::all_of(holders_.begin(), holders_.begin() + slots_.owned(),
+                       [=](std::uint32_t bits) { return std::has_single_bit(bits & both); });
   }
 
   void expect(std::span<const int> sequence) override { sweep_of(sequence); }
@@ -157,7 +163,7 @@ private:
           colors_[color].remote_faces, std::back_inserter(faces.emplace_back()),
           [&](int face) { return is_known[face / (2 * space_.dim()) - slots_.owned()] == 0; });
       for (std::size_t i = 0; i < is_known.size(); ++i) {
-        is_known[i] = (holders_[i] & bit_of(color)) == 0 ? is_known[i] : 0;
+        is_known[i] = (holders_[slots_.owned() + i] & bit_of(color)) == 0 ? is_known[i] : 0;
       }
       for (const int slot : colors_[color].remote_members) {
         is_known[slot - slots_.owned()] = 1;
@@ -199,8 +205,9 @@ private:
     for (const auto& [group, kinds] : sorted) {
       OpenBatch open;
       for (const auto& [places, patches] : kinds) {
-        for (const std::uint32_t patch : patches) {
-          add_patch(open, group.spanned, places, subdomains.members(patch), cells);
+        for (std::size_t i = 0; i < patches.size(); ++i) {
+          cells.prefetch(patches[std::min(i + 4, patches.size() - 1)]);
+          add_patch(open, group.spanned, places, subdomains.members(patches[i]), cells);
           if (open.next_lane == lanes) {
             close(open, batches);
           }
@@ -322,8 +329,7 @@ private:
   Buffer<T> remote_b_;
   Buffer<T> remote_x_;
   PerThread<CellVector<T>> scratch_;
-  /// The colours that change each remote cell, as bits; in the set-up, each slot.
-  std::vector<std::uint32_t> holders_;
+  std::vector<std::uint32_t> holders_; ///< The colours that change each slot, as bits.
   std::vector<Batches> colors_;
   std::map<std::vector<int>, Sweep> sweeps_;
 };

@@ -15,24 +15,19 @@ ColorSequence::ColorSequence(SweepOrder order, int colors) : after(colors) {
     }
     return;
   }
-  // Colours 2 t and 2 t + 1 make up the tiling that is shifted in the directions of t's bits. In
-  // 3D, the four tilings of even parity have every edge inside a patch, and so do the other four.
-  // Of those, the one that is shifted most comes first: as the last it leaves up to three times
-  // the error.
-  std::ranges::stable_sort(after, {}, [](unsigned color) {
-    const int shifts = std::popcount(color / 2);
-    return std::pair(shifts % 2, shifts == 1);
-  });
+  // Colours 2 t and 2 t + 1 make up the tiling that is shifted in the directions of t's bits.
+  std::ranges::stable_sort(after, {}, [](unsigned color) { return std::popcount(color / 2); });
   if (order == SweepOrder::all_before) {
     before.swap(after);
     return;
   }
-  const auto split = after.begin() + std::min(order == SweepOrder::closed_twice ? 4 : 2, colors);
-  before.assign(after.begin(), split);
-  std::rotate(after.begin(), split, after.end());
-  after.resize(after.size() - (order == SweepOrder::split ? before.size() : 0));
-  // The unshifted tiling, whose patches are the coarse cells, comes right before the correction.
-  std::stable_partition(before.begin(), before.end(), [](int color) { return color >= 2; });
+  before.assign(after.end() - std::min(2, colors), after.end());
+  const std::size_t count =
+      order == SweepOrder::split ? colors - before.size() : colors + before.size();
+  after.resize(count);
+  for (std::size_t i = colors; i < count; ++i) {
+    after[i] = after[i - colors];
+  }
 }
 
 } // namespace kronmg

@@ -5,12 +5,11 @@
 namespace kronmg {
 
 enum class SweepOrder {
-  repeated,     ///< All colours before the coarse correction, and all again after it.
-  symmetric,    ///< All before, and all in reverse after.
-  split,        ///< Each colour once: those of one tiling before, and the rest after.
-  closed,       ///< And that tiling again at the end.
-  closed_twice, ///< Likewise with two tilings.
-  all_before,   ///< Each colour once, and none after.
+  repeated,  ///< All colours before the coarse correction, and all again after it.
+  symmetric, ///< All before, and all in reverse after.
+  split,     ///< The tiling that is shifted most before, and the others after, least shifted first.
+  wrapped,   ///< And then the first two of all those again.
+  all_before, ///< All tilings before, least shifted first.
 };
 
 /// The colours that a multiplicative smoother takes, in order.

@@ -13,7 +13,9 @@ public:
   MultiplicativeSchwarz(Operator<T>& matrix, const BlockSettings& settings, SweepOrder order,
                         int steps)
       : space_(matrix.space()), blocks_(make_colored_solves(matrix, settings)), steps_(steps),
-        sequence_(order, blocks_->colors()) {
+        sequence_(order, blocks_->colors()),
+        needs_zeros_(sequence_.before.size() < 2 ||
+                     !blocks_->fills_all(sequence_.before[0], sequence_.before[1])) {
     blocks_->expect(std::span(sequence_.before).subspan(1));
     if (steps > 1) { // Only the first step starts from zero.
       blocks_->expect(sequence_.before);
@@ -38,7 +40,9 @@ private:
     const ScopedRegion region(space_.context().profile, Region::smoother_step, space_.level());
     if (from_zero) {
       blocks_->share(b);
-      set_zero(space_, x);
+      if (needs_zeros_) {
+        set_zero(space_, x);
+      }
       blocks_->solve(colors.front(), b, x, false);
     }
     blocks_->relax(colors.subspan(from_zero ? 1 : 0), b, x);
@@ -48,6 +52,7 @@ private:
   std::unique_ptr<ColoredSolves<T>> blocks_;
   int steps_;
   ColorSequence sequence_;
+  bool needs_zeros_;
 };
 
 } // namespace kronmg

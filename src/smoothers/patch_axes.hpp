@@ -4,6 +4,7 @@
 #include "tensor/fast_diagonalization.hpp"
 #include "tensor/kernels/patch_batch.hpp"
 
+#include <bit>
 #include <cstdint>
 #include <map>
 
@@ -36,7 +37,7 @@ public:
   }
 
   const PatchAxis<T>& get(int axis, const Places& places) {
-    const auto [entry, is_new] = tables_.try_emplace({axis, places});
+    const auto [entry, is_new] = tables_.try_emplace({axis, std::bit_cast<Key>(places)});
     if (is_new) {
       entry->second = make(axis, places);
     }
@@ -50,6 +51,7 @@ public:
 
 private:
   using V = CellVector<T>;
+  using Key = std::array<std::uint64_t, sizeof(Places) / 8>; ///< Compares faster than the places.
 
   const LineEigenbasis<double>& line(int axis, PatchPlace place) {
     const CartesianAxis& term = terms_[axis];
@@ -126,7 +128,7 @@ private:
   const Space& space_;
   std::vector<CartesianAxis> terms_;
   std::map<LineProblem, LineEigenbasis<double>> lines_;
-  std::map<std::pair<int, Places>, PatchAxis<T>> tables_;
+  std::map<std::pair<int, Key>, PatchAxis<T>> tables_;
 };
 
 } // namespace kronmg

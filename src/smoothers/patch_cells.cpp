@@ -10,13 +10,14 @@ PatchCells::PatchCells(const Subdomains& subdomains)
   const Slots& members = subdomains.slots();
   std::vector<Neighbors> neighbors(members.remote());
   Exchange exchange = members.exchange(mesh_.context().comm);
-  exchange.start_computed([&](std::size_t cell) {
+  const auto neighbors_of = [&](std::size_t cell) {
     Neighbors ids = {-1, -1, -1, -1, -1, -1};
     std::ranges::transform(
         mesh_.links(static_cast<int>(cell)), ids.begin(),
         [&](const Link<int>& link) { return link.is_boundary() ? -1 : mesh_.id(link.cell); });
     return ids;
-  });
+  };
+  exchange.start_computed(neighbors_of);
   exchange.finish(neighbors.data(), 1, mesh_.cells());
 
   std::vector<CellId> remote;
@@ -30,13 +31,18 @@ PatchCells::PatchCells(const Subdomains& subdomains)
   }
   slots_ = Slots(mesh_.partition(), mesh_.context().comm.rank(), std::move(remote));
 
-  for (int i = 0; i < members.remote(); ++i) {
-    remote_members_.push_back(slots_.slot(members.id(mesh_.cells() + i)));
-    std::ranges::transform(neighbors[i], beyond_remote_.emplace_back().begin(),
-                           [&](CellId id) { return id < 0 ? -1 : slots_.slot(id); });
-  }
-  for (int ghost = mesh_.cells(); ghost < mesh_.slots().size(); ++ghost) {
-    ghosts_.push_back(slots_.slot(mesh_.id(ghost)));
+  beyond_.resize(members.size());
+  boundary_faces_.resize(members.size());
+  for (int member = 0; member < members.size(); ++member) {
+    const bool is_owned = member < mesh_.cells();
+    const Neighbors ids = is_owned ? neighbors_of(member) : neighbors[member - mesh_.cells()];
+    for (int face = 0; face < 2 * mesh_.dim(); ++face) {
+      beyond_[member][face] = ids[face] < 0 ? -1 : slots_.slot(ids[face]);
+      boundary_faces_[member] |= ids[face] < 0 ? 1 << face : 0;
+    }
+    if (!is_owned) {
+      remote_members_.push_back(slots_.slot(members.id(member)));
+    }
   }
 }
 
@@ -45,8 +51,8 @@ std::array<PatchPlace, 3> PatchCells::places(std::size_t patch) const {
   const auto members = subdomains_.members(patch);
   std::array<PatchPlace, 3> result{};
   for (int a = 0; a < mesh_.dim(); ++a) {
-    const int boundary = (beyond(members.front().cell, 2 * a) < 0 ? 1 : 0) +
-                         (beyond(members.back().cell, 2 * a + 1) < 0 ? 2 : 0);
+    const int boundary = (boundary_faces_[members.front().cell] >> 2 * a & 1) +
+                         (boundary_faces_[members.back().cell] >> 2 * a & 2);
     result[a] = {shape.extent[a], static_cast<std::uint8_t>(1 - (shape.corner >> a & 1)),
                  static_cast<std::uint8_t>(boundary)};
   }

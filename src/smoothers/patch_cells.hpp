@@ -20,12 +20,13 @@ public:
     return member < slots_.owned() ? member : remote_members_[member - slots_.owned()];
   }
   /// The slot of the cell beyond a face of a member, or -1 on the boundary.
-  [[nodiscard]] int beyond(int member, int face) const {
-    if (member >= slots_.owned()) {
-      return beyond_remote_[member - slots_.owned()][face];
+  [[nodiscard]] int beyond(int member, int face) const { return beyond_[member][face]; }
+  /// Fetches that for a patch's members.
+  void prefetch(std::size_t patch) const {
+    for (const Link<int>& member : subdomains_.members(patch)) {
+      __builtin_prefetch(&beyond_[member.cell]);
+      asm volatile(""); // or GCC drops a function that does nothing but prefetch
     }
-    const int other = mesh_.links(member)[face].cell;
-    return other < slots_.owned() ? std::max(other, -1) : ghosts_[other - slots_.owned()];
   }
 
   /// Of a patch's member 0 along each axis.
@@ -37,8 +38,8 @@ private:
   const LocalMesh& mesh_;
   Slots slots_;
   std::vector<int> remote_members_;
-  std::vector<int> ghosts_; ///< The slots of the mesh's.
-  std::vector<std::array<int, 6>> beyond_remote_;
+  std::vector<std::array<int, 6>> beyond_;
+  std::vector<std::uint8_t> boundary_faces_; ///< Of each member, as bits.
 };
 
 } // namespace kronmg

@@ -24,7 +24,12 @@ std::optional<Refinement> coarsen_box(const Equation& equation, const Grid& grid
   double narrowest = HUGE_VAL;
   double narrowest_refined = HUGE_VAL;
   for (int a = 0; a < grid.dim(); ++a) {
-    const bool spanned_by_patches = grid.coarse().lattice->cells[a] <= 4 && refinement[a] == 0;
+    // Between Dirichlet ends, no error is smooth across a few cells.
+    const auto is_held = [&](int side) {
+      return grid.coarse().boundaries[2 * a + side].type == BoundaryType::dirichlet;
+    };
+    const bool spanned_by_patches =
+        grid.coarse().lattice->cells[a] <= (is_held(0) && is_held(1) ? 4 : 2) && refinement[a] == 0;
     narrowest = spanned_by_patches ? narrowest : std::min(narrowest, width(a));
     narrowest_refined = std::min(narrowest_refined, refinement[a] > 0 ? width(a) : HUGE_VAL);
   }

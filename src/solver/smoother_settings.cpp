@@ -54,11 +54,9 @@ SweepOrder thin_sweep_order(const Space& space, const SolverOptions& options) {
   if (options.full_multigrid) { // An interpolated start has rough errors, which would alias.
     return SweepOrder::all_before;
   }
-  // Where patches are solved exactly, so many more tilings save the third iteration to 1e-8.
-  if (space.degree() < 6 || !space.equation().is_separable()) {
-    return SweepOrder::split;
-  }
-  return space.dim() == 3 && space.degree() <= 12 ? SweepOrder::closed_twice : SweepOrder::closed;
+  // Four exact tilings cost little beside the rest of an iteration, and two more often save one.
+  return space.dim() == 2 && space.equation().is_separable() ? SweepOrder::wrapped
+                                                             : SweepOrder::split;
 }
 
 } // namespace

@@ -19,9 +19,10 @@ namespace {
 
 constexpr double pi = std::numbers::pi;
 
-double iterations(const Mesh& mesh, Problem problem, int degree) {
+double iterations(const Mesh& mesh, Problem problem, int degree,
+                  const SolverOptions& options = {}) {
   problem.degree = degree;
-  Solver solver(MPI_COMM_WORLD, mesh, problem);
+  Solver solver(MPI_COMM_WORLD, mesh, problem, options);
   std::vector<double> x(solver.local_size());
   const SolveResult result = solver.solve(solver.right_hand_side(), x);
   EXPECT_TRUE(result.converged()) << solver.description() << ": " << result.message;
@@ -111,7 +112,31 @@ TEST(IterationBounds, OnlyAMeshThatIsThinThroughoutNeedsDoublePrecision) {
 
 TEST(IterationBounds, ThinCellsInClosedRings) {
   const Box box{.cells = {8, 3, 3}, .size = {0.5, 1, 3}, .distortion = 0.05};
-  expect_at_most({14.4, 4.8, 15}, {box}, {.source = 1.0, .boundaries = sides("PPDDDD")});
+  expect_at_most({8.6, 4.8, 6.8}, {box}, {.source = 1.0, .boundaries = sides("PPDDDD")});
+}
+
+TEST(IterationBounds, APeriodicSlabOfOneThinCell) {
+  const auto a = [](const Point& p) { return 2 + std::sin(p[0] * p[1]); };
+  expect_at_most({6.2, 8.6, 7.3}, {Box{.cells = {5, 5, 1}, .size = {4, 4, 0.01}}},
+                 {.diffusion = a, .source = 1.0, .boundaries = sides("DDDDPP")});
+}
+
+TEST(IterationBounds, PureMultigridOnAFlatBoxWithAnyEnds) {
+  const Mesh slab{Box{.cells = {1, 2, 4}, .size = {8, 8, 0.3}}, 2};
+  for (const auto& [ends, bound] :
+       {std::pair("DDDDDD", 4.6), {"DDDDDN", 3.8}, {"DDDDNN", 4.3}, {"DDDDPP", 5.3}}) {
+    EXPECT_LE(iterations(slab, {.source = 1.0, .boundaries = sides(ends)}, 3,
+                         {.coarse = CoarseSolver::chebyshev}),
+              bound)
+        << ends;
+  }
+}
+
+TEST(IterationBounds, PureMultigridOnTheCubeAndTheSquare) {
+  const SolverOptions pure{.coarse = CoarseSolver::chebyshev};
+  EXPECT_LE(iterations({Box{3}, 2}, {.source = 1.0}, 3, pure), 3.3);
+  EXPECT_LE(iterations({Box{3}, 1}, {.source = 1.0}, 9, pure), 2.3);
+  EXPECT_LE(iterations({Box{2}, 4}, {.source = 1.0}, 2, pure), 3.3);
 }
 
 TEST(IterationBounds, SplitTetrahedra) {
