@@ -23,7 +23,7 @@ add_library(timer MODULE timer.cpp)
 target_link_libraries(timer PRIVATE MPI::MPI_CXX ${CMAKE_DL_LIBS})
 
 file(GLOB app_sources CONFIGURE_DEPENDS ${root}/src/app/*.cpp)
-add_library(simulated MODULE ${app_sources} polling.cpp scan.cpp)
+add_library(simulated MODULE ${app_sources} copies.cpp polling.cpp scan.cpp)
 target_link_options(simulated PRIVATE LINKER:-Bsymbolic-functions)
 target_compile_options(simulated PRIVATE -O1)
 target_include_directories(simulated PRIVATE ${kronmg_BINARY_DIR}/reference)
