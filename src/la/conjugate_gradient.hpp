@@ -25,7 +25,6 @@ public:
   };
   /// The square of a norm, for (entries of a block, their count, thread).
   using SquaredNorm = std::function<double(const P*, std::size_t, int)>;
-
   /// Writes a block of the first residual, for (its start, its size, thread).
   using Fill = std::function<void(std::size_t, std::size_t, int)>;
 
@@ -93,15 +92,17 @@ private:
     for_each_block(shape_, first_step ? 2 : 4,
                    [&](std::size_t start, std::size_t size, int thread) {
                      sums[thread][0] += local_dot(z + start, residual_ + start, size);
-                     sums[thread][1] += first_step ? 0 : local_dot(z + start, &image_[start], size);
+                     if (first_step) {
+                       scale_into(1, z + start, &direction_[start], size);
+                     } else {
+                       sums[thread][1] += local_dot(z + start, &image_[start], size);
+                     }
                    });
     const auto [descent, overlap, halts] = sums.total();
     if (halts > 0) {
       return std::nullopt;
     }
-    if (first_step) {
-      copy(shape_, z, direction_.get());
-    } else {
+    if (!first_step) {
       for_each_entry(shape_, 2,
                      [z, p = direction_.get(), beta = static_cast<T>(-overlap / curvature_)](
                          std::size_t i) { p[i] = z[i] + beta * p[i]; });
@@ -109,8 +110,7 @@ private:
     return descent;
   }
 
-  /// One pass: update(start, size, thread) on a block, then the preconditioner's input and the
-  /// norm.
+  /// In one pass: update(start, size, thread), the preconditioner's input, and the norm.
   template <class Update>
   void update_input(double flops, const Update& update) {
     scale_ = norm_ > 0 ? 1 / norm_ : 1;

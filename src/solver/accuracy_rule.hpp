@@ -21,6 +21,8 @@ public:
   [[nodiscard]] double error() const { return error_; }
   /// The second step over the first, if there were two.
   [[nodiscard]] std::optional<double> first_rate() const;
+  /// Whether a solve on a coarser mesh came first, and measured the rate.
+  [[nodiscard]] bool borrows_rate() const { return first_rate_.has_value(); }
 
 private:
   std::function<double(const double* x)> mesh_error_;

@@ -42,8 +42,9 @@ SolveResult KrylovSolve::solve(const double* b, double* x, const Monitor& monito
 
   const bool is_zero = x_squared == 0;
   const double norm = is_zero ? b_norm : system_.compute_residual(b, x, residual.get());
-  SolveResult result =
-      iterate_from({b, x, residual.get(), b_norm, norm, is_zero}, monitor, accuracy);
+  const bool is_interpolated = accuracy != nullptr && accuracy->borrows_rate();
+  SolveResult result = iterate_from({b, x, residual.get(), b_norm, norm, is_zero, is_interpolated},
+                                    monitor, accuracy);
   const bool suspect = result.status == SolveStatus::diverged ||
                        result.status == SolveStatus::stagnated ||
                        (result.status == SolveStatus::iteration_limit && result.iterations >= 20);

@@ -17,6 +17,7 @@ struct Iterate {
   double b_norm;
   double residual_norm;
   bool is_zero;
+  bool is_interpolated = false; ///< Whether it started from the solution on a coarser mesh.
 
   [[nodiscard]] const double* current_residual() const { return is_zero ? b : residual; }
 };

@@ -39,7 +39,7 @@ std::optional<SolveStatus> StoppingRule::judge(const Iterate& iterate, const Err
     return failure;
   }
   const bool stalled = finished && stepped && norm > 0.8 * previous;
-  const bool may_be_at_floor = finished || (!ran && !iterate.is_zero);
+  const bool may_be_at_floor = finished || (!ran && !iterate.is_zero && !iterate.is_interpolated);
   if (stalled || (may_be_at_floor && norm < floor_margin * estimator_.residual_floor(iterate.x))) {
     // The method's own residual has left the true one behind, so its steps tell nothing.
     const auto status = judge_error(iterate, {.softest = clues.softest}, false);
