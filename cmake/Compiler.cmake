@@ -67,7 +67,7 @@ endif()
 function(kronmg_level_of result path)
   if(KRONMG_SANITIZE)
     # Optimising every size of the instrumented kernels would take longer than the tests do.
-    if(path MATCHES "/(cartesian|patch)_kernels")
+    if(path MATCHES "(cartesian|patch)_kernels")
       set(level -O0)
     elseif(path MATCHES "^src/(la|tensor|dg|smoothers|direct|multigrid)/|^tests/support/"
         OR path MATCHES "^src/solver/(hierarchy|krylov|nodal)")
