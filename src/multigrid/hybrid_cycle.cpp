@@ -64,13 +64,14 @@ public:
     for (auto i = static_cast<int>(levels_.size()) - 2; i >= 0; --i) {
       const auto& [fine, stacks] = levels_[i];
       cycle = &add_cycle(fine, parts_.make<ContinuousSchwarz<T>>(fine, stacks), fine.space(),
-                         fine.level(), continuous_smoothing,
+                         fine.level(), continuous_smoothing, effort_.continuous,
                          add_interpolation(fine, levels_[i + 1].matrix), *cycle);
       fine.end_setup();
     }
     const auto [matrix, jacobi] = add_discontinuous(exact_matrix, factors, batches);
     return add_cycle(matrix, jacobi, space, space.level(), discontinuous_smoothing,
-                     parts_.make<ContinuousEmbedding<T>>(levels_[0].matrix), *cycle);
+                     effort_.discontinuous, parts_.make<ContinuousEmbedding<T>>(levels_[0].matrix),
+                     *cycle);
   }
 
 private:
@@ -148,7 +149,7 @@ private:
       auto& amg = parts_.make<AlgebraicSolver<T>>(matrix);
       // Shear slows it as it does the smoothers, and so does a part that hangs on one pin, the more
       // the larger it is. Its eigenvalues are at most 1.
-      const int cycles = std::max(static_cast<int>(std::lround(effort_ * 0.6)),
+      const int cycles = std::max(static_cast<int>(std::lround(effort_.continuous * 0.6)),
                                   matrix.space().equation().is_singular() ? 2 : 1);
       if (cycles < 2) {
         return amg;
@@ -166,10 +167,11 @@ private:
 
   Preconditioner<T>& add_cycle(LinearOperator<T>& matrix, Preconditioner<T>& inner,
                                const Space& space, int level, const Smoothing& smoothing,
-                               Prolongation<T>& prolongation, Preconditioner<T>& below) {
+                               double effort, Prolongation<T>& prolongation,
+                               Preconditioner<T>& below) {
     const int degree =
         settings_.steps *
-        static_cast<int>(std::lround(smoothing.steps * std::pow(effort_, smoothing.growth)));
+        static_cast<int>(std::lround(smoothing.steps * std::pow(effort, smoothing.growth)));
     // The longer the polynomial, the faster it grows beyond an estimate that is too low.
     const int lanczos_steps = degree + std::min(degree, 4);
     auto& pool = parts_.make<VectorPool<T>>(matrix.shape());
@@ -182,7 +184,7 @@ private:
     // cent, and one that is too low stalls CG. No error grows up to the sum of the interval's ends.
     const double margin = 1.14 + smoothing.shortfall / power(lanczos_steps, 2);
     const double bound = std::max(margin * found.largest, smoothing.least_bound);
-    const double range = std::min(smoothing.range * effort_, widest_range) * degree * degree;
+    const double range = std::min(smoothing.range * effort, widest_range) * degree * degree;
     const double largest = bound / (1 + 1 / range) / settings_.damping;
     const ChebyshevSteps steps = {{largest / range, largest}, degree};
     pool.trim(smoother_vectors);
@@ -193,7 +195,7 @@ private:
 
   const HybridSettings& settings_;
   Parts& parts_;
-  double effort_ = 1;
+  SmoothingEffort effort_;
   std::vector<Level> levels_;
 };
 

@@ -20,8 +20,9 @@ double softest(const std::array<double, 6>& g) {
   return determinant / largest_minor;
 }
 
-/// The stiffest coupling of a cell to another stack, over its softest direction.
-double anisotropy(const Space& space, const Stacks& stacks, int cell) {
+/// The stiffest coupling of a cell to another stack, over its softest direction. A direction
+/// between two weak faces counts as at most `weak_ratio` times softer.
+double anisotropy(const Space& space, const Stacks& stacks, int cell, double weak_ratio) {
   const CellSummary& summary = space.summary(cell);
   std::array<double, 6> g = summary.metric;
   if (space.dim() == 2) {
@@ -36,6 +37,12 @@ double anisotropy(const Space& space, const Stacks& stacks, int cell) {
                        (!links[2 * axis].is_boundary() || !links[2 * axis + 1].is_boundary());
     if (inner && !stacks.is_joint(cell, 2 * axis) && !stacks.is_joint(cell, 2 * axis + 1)) {
       stiffest = std::max(stiffest, summary.metric[triangle_index(axis, axis)]);
+    }
+  }
+  for (int axis = 0; axis < space.dim(); ++axis) {
+    if (stacks.is_weak(cell, 2 * axis) && stacks.is_weak(cell, 2 * axis + 1)) {
+      g[triangle_index(axis, axis)] =
+          std::max(g[triangle_index(axis, axis)], stiffest / weak_ratio);
     }
   }
   return stiffest / std::abs(softest(g));
@@ -56,9 +63,7 @@ double contrast(const Space& space, int cell) {
   return ratio;
 }
 
-} // namespace
-
-double smoothing_effort(const Space& space, const Stacks& stacks) {
+double effort(const Space& space, const Stacks& stacks, double weak_ratio) {
   // A high mean gives weight to a small bad region, but little to a few bad cells, whose modes the
   // Krylov method removes one by one. The numbers are measured optima, and flat ones.
   constexpr int mean_power = 6;
@@ -70,7 +75,7 @@ double smoothing_effort(const Space& space, const Stacks& stacks) {
   std::vector<double> anisotropies(space.cells());
   Sums<1> hard_cells(context);
   context.parallel_for(anisotropies.size(), [&](std::size_t cell, int thread) {
-    anisotropies[cell] = anisotropy(space, stacks, static_cast<int>(cell));
+    anisotropies[cell] = anisotropy(space, stacks, static_cast<int>(cell), weak_ratio);
     hard_cells[thread][0] += anisotropies[cell] < hard ? 0 : 1;
   });
   // An error feels an anisotropy up to the square of its length, which the hard region bounds.
@@ -85,6 +90,16 @@ double smoothing_effort(const Space& space, const Stacks& stacks) {
   const double typical =
       std::pow(sum.total()[0] / static_cast<double>(space.mesh().grid().size()), 1.0 / mean_power);
   return std::pow(std::max(typical / harmless, 1.0), growth);
+}
+
+} // namespace
+
+SmoothingEffort smoothing_effort(const Space& space, const Stacks& stacks) {
+  // The continuous levels keep the jumps on weak faces, and so take that anisotropy on alone. Steps
+  // beyond this ratio's save no time in a wide bundle of needles, and lose it in a narrow one.
+  constexpr double largest_weak_ratio = 500;
+  return {.discontinuous = effort(space, stacks, 1),
+          .continuous = effort(space, stacks, largest_weak_ratio)};
 }
 
 } // namespace kronmg

@@ -173,6 +173,14 @@ TEST(IterationBounds, SqueezedCellsInNoOrder) {
   EXPECT_LE(iterations({film, 3}, {.source = 1.0}, 3), BoomerAmg::available() ? 11 : 33);
 }
 
+TEST(IterationBounds, ABundleOfNeedles) {
+  const auto extruded = [](const Point& p) -> Point {
+    return {p[0] + 0.04 * std::sin(8 * p[1]), p[1] + 0.04 * std::sin(8 * p[0]), 100 * p[2]};
+  };
+  const auto source = [](const Point& p) { return 1 + p[0] * p[1] * std::sin(p[2]); };
+  expect_at_most({7.9, 8, 8.1}, {mapped(lattice(3, {8, 8, 2}), extruded)}, {.source = source});
+}
+
 TEST(IterationBounds, MaterialsThatChangeFromCellToCell) {
   CellList rock = lattice(3, {5, 5, 5});
   Problem problem{.source = 1.0};

@@ -68,7 +68,19 @@ std::vector<Passages> find_passages(const Space& space, const Stacks& stacks) {
   return passages;
 }
 
-Buffer<Label> initial_labels(const Space& space, int n) {
+/// Whether a boundary face of an owned cell has a Dirichlet condition, or a Robin condition that is
+/// as stiff as its penalty. A weak face's penalty does not hold what is smooth along it.
+bool is_held(const Space& space, const Stacks& stacks, int cell, int face) {
+  const BoundaryType type = space.boundary(space.mesh().links(cell)[face]).type;
+  const double dirichlet_penalty =
+      4 * space.degree() * (space.degree() + 1) * conductance(space.summary(cell), face / 2);
+  return !stacks.is_weak(cell, face) &&
+         (type == BoundaryType::dirichlet ||
+          (type == BoundaryType::robin &&
+           space.face_means(cell, face).penalty > dirichlet_penalty));
+}
+
+Buffer<Label> initial_labels(const Space& space, const Stacks& stacks, int n) {
   const LocalMesh& mesh = space.mesh();
   const std::size_t size = power(n, space.dim());
   Buffer<Label> labels(mesh.slots().size() * size);
@@ -79,7 +91,7 @@ Buffer<Label> initial_labels(const Space& space, int n) {
               (std::bit_cast<Label>(space.summary(cell).diffusion) & ~place_bits) +
                   mesh.id(cell) * size);
     for (int face = 0; face < 2 * mesh.dim(); ++face) {
-      if (mesh.links(cell)[face].is_boundary() && is_held(space, cell, face)) {
+      if (mesh.links(cell)[face].is_boundary() && is_held(space, stacks, cell, face)) {
         for_each_pair(mesh.dim(), n, face, {}, [&](int i, int, int, int) { own[i] = held; });
       }
     }
@@ -90,11 +102,12 @@ Buffer<Label> initial_labels(const Space& space, int n) {
 /// Gives each node of the owned cells and the ghosts the highest label that can reach it from face
 /// to face. The result does not depend on the order of the steps. A thread writes only to its own
 /// range of cells, so labels are pushed within that, and pulled from beyond it.
-Buffer<Label> find_labels(const Space& space, std::span<const Passages> passages, int n) {
+Buffer<Label> find_labels(const Space& space, const Stacks& stacks,
+                          std::span<const Passages> passages, int n) {
   const LocalMesh& mesh = space.mesh();
   const std::size_t size = power(n, space.dim());
   const int threads = space.context().threads;
-  Buffer<Label> labels = initial_labels(space, n);
+  Buffer<Label> labels = initial_labels(space, stacks, n);
   std::vector<std::uint8_t> has_news(mesh.cells(), 1);
   std::atomic<bool> changed = true;
   const auto pass = [&](int cell, int face, bool outwards) {
@@ -164,7 +177,7 @@ std::vector<LabelledSpring> find_springs(const Space& space, const Stacks& stack
       const Link<int>& link = space.mesh().links(cell)[face];
       if (link.is_boundary()) {
         const double penalty =
-            is_held(space, cell, face) ? 0 : space.face_means(cell, face).penalty;
+            is_held(space, stacks, cell, face) ? 0 : space.face_means(cell, face).penalty;
         for_each_pair(dim, penalty > 0 ? n : 0, face, {}, [&](int own, int, int i, int j) {
           springs.push_back({cell * size + own, held, whole_area(i, j) * penalty});
         });
@@ -230,21 +243,13 @@ std::vector<double> lobatto_weights(const Basis& basis) {
   return weights;
 }
 
-bool is_held(const Space& space, int cell, int face) {
-  const BoundaryType type = space.boundary(space.mesh().links(cell)[face]).type;
-  const double dirichlet_penalty =
-      4 * space.degree() * (space.degree() + 1) * conductance(space.summary(cell), face / 2);
-  return type == BoundaryType::dirichlet ||
-         (type == BoundaryType::robin && space.face_means(cell, face).penalty > dirichlet_penalty);
-}
-
 Nodes::Nodes(const Space& space, const Stacks& stacks, const Basis& basis, Pins pins)
     : threads_(space.context().threads), cell_size_(power(basis.n, space.dim())),
       slots_(stacks.slots().size() * cell_size_) {
   const Communicator& comm = space.context().comm;
   const std::vector<double> weights = lobatto_weights(basis);
   const std::vector<Passages> passages = find_passages(space, stacks);
-  const Buffer<Label> labels = find_labels(space, passages, basis.n);
+  const Buffer<Label> labels = find_labels(space, stacks, passages, basis.n);
   const std::vector<LabelledSpring> springs =
       find_springs(space, stacks, passages, weights, labels, cell_size_);
   std::vector<Label> borrowed(stacks.slots().remote() * cell_size_);

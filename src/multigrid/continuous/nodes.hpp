@@ -70,8 +70,4 @@ private:
 /// The integrals of the nodal basis along a line.
 std::vector<double> lobatto_weights(const Basis& basis);
 
-/// Whether a boundary face of an owned cell has a Dirichlet condition, or a Robin condition that is
-/// as stiff as its penalty.
-bool is_held(const Space& space, int cell, int face);
-
 } // namespace kronmg

@@ -75,8 +75,12 @@ std::vector<std::uint8_t> find_weak_faces(const Space& space,
   std::vector<std::uint8_t> weak(mesh.cells());
   for (int cell = 0; cell < mesh.cells(); ++cell) {
     for (int face = 0; face < 2 * mesh.dim(); ++face) {
-      const double needed = weakness * couplings[cell][face];
-      if (needed < strongest[cell] && needed < strongest[mesh.links(cell)[face].cell]) {
+      const Link<int>& link = mesh.links(cell)[face];
+      // A boundary's penalty is twice an interior face's.
+      const double needed =
+          weakness * (link.is_boundary() ? 2 * space.summary(cell).faces[face].stiffness
+                                         : couplings[cell][face]);
+      if (needed < strongest[cell] && (link.is_boundary() || needed < strongest[link.cell])) {
         weak[cell] |= 1 << face;
       }
     }

@@ -48,8 +48,8 @@ public:
   [[nodiscard]] unsigned joints(int cell) const { return joints_[cell]; }
   [[nodiscard]] bool is_joint(int cell, int face) const { return has_face(joints_[cell], face); }
   [[nodiscard]] bool stands_alone(int cell) const { return joints_[cell] == 0; }
-  /// Whether both cells at a face of an owned cell are tied far more strongly to other stacks, as
-  /// at the ends of needles.
+  /// Whether each cell at a face of an owned cell is tied far more strongly to other stacks, as at
+  /// the ends of needles. A boundary face can be weak too.
   [[nodiscard]] bool is_weak(int cell, int face) const { return has_face(weak_faces_[cell], face); }
 
 private:
