@@ -72,6 +72,7 @@ HARD_PROBLEMS = {
     "tetrahedra": Case(0, mesh=meshes.tetrahedra),
     "kershaw-0.3": kershaw(0.3),
     "kershaw-0.05": replace(kershaw(0.05), peer_penalty=2),
+    "needles": Case(1, mesh=meshes.needles),
     "smooth-a": Case(4, keys=("problem.diffusion=exp(3*x*y+z)",), peer=None),
     "rock": rock(1e6),
     "bubble": bubble(1e3),

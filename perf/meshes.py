@@ -64,6 +64,13 @@ def kershaw(file: Path, epsilon: float) -> None:
     write_blocks(file, [((6, 6, 6), place)])
 
 
+def needles(file: Path) -> None:
+    """One wavy block, whose cells are 100 times as long as they are wide."""
+    def place(i: float, j: float, k: float) -> Point:
+        return (i + 0.3 * math.sin(j)) / 20, (j + 0.3 * math.sin(i)) / 20, 5 * k
+    write_blocks(file, [((20, 20, 5), place)])
+
+
 def ball(file: Path) -> None:
     """A cube, and six blocks between its faces and the unit sphere."""
     def shell(axis: int, sign: int, i: float, j: float, k: float) -> Point:
