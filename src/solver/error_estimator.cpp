@@ -1,10 +1,31 @@
 #include "solver/error_estimator.hpp"
 
 #include "dg/value_range.hpp"
+#include "smoothers/stacks/stacks.hpp"
 
 #include <limits>
 
 namespace kronmg {
+
+double hidden_rounding(const Space& space) {
+  constexpr double without_robin = 1e-7;
+  if (!space.equation().coarse().has_boundary(
+          [](const Boundary& side) { return side.type == BoundaryType::robin; })) {
+    return without_robin;
+  }
+  double biot = 0;
+  for (int cell = 0; cell < space.cells(); ++cell) {
+    for (int face = 0; face < 2 * space.dim(); ++face) {
+      if (space.weights(space.mesh().links(cell)[face]).robin != 0) {
+        biot = std::max(biot, space.face_means(cell, face).penalty /
+                                  conductance(space.summary(cell), face / 2));
+      }
+    }
+  }
+  constexpr double margin = 4; // The errors are about epsilon times that Biot number.
+  return without_robin +
+         margin * std::numeric_limits<double>::epsilon() * space.context().comm.max(biot);
+}
 
 ErrorEstimate ErrorEstimator::estimate(const Iterate& iterate, const ErrorClues& clues,
                                        double goal) {
@@ -14,7 +35,7 @@ ErrorEstimate ErrorEstimator::estimate(const Iterate& iterate, const ErrorClues&
   ErrorEstimate result{0, values.spread(), values.magnitude()};
   const bool preconditioned = options_.smoother != Smoother::none;
   const bool resolves =
-      clues.residual_norm || steps_resolve(goal * result.spread, result.magnitude);
+      clues.residual_norm || system_.steps_resolve(goal * result.spread, result.magnitude);
   if (preconditioned && clues.extrapolated && resolves &&
       is_well_below(*clues.extrapolated, goal * result.spread)) {
     result.error = std::max(*clues.extrapolated, at_least);

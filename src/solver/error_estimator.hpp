@@ -21,9 +21,9 @@ struct ErrorEstimate {
 /// Whether an extrapolated error is small enough to be trusted.
 inline bool is_well_below(double extrapolated, double goal) { return extrapolated < goal / 3; }
 
-/// Whether steps can show an error as small as `goal`. They miss the rounding errors that they pile
-/// up, which grow with the offset of u, and reach 1e-7 of it beside a stiff Robin term.
-inline bool steps_resolve(double goal, double magnitude) { return goal > 1e-7 * magnitude; }
+/// A bound on the rounding errors that CG's steps pile up and do not show, over max |u|. It grows
+/// with the largest Robin coefficient times h/a. Collective.
+double hidden_rounding(const Space& space);
 
 /// Measures what the residual does not tell. All is collective.
 class ErrorEstimator {

@@ -7,6 +7,7 @@
 #include "la/conjugate_gradient.hpp"
 #include "la/spectrum.hpp"
 #include "solver/hierarchy.hpp"
+#include "solver/robin_levels.hpp"
 #include "solver/stopping_rule.hpp"
 #include "solver/weak_anchors.hpp"
 
@@ -63,7 +64,7 @@ public:
       inner_pool().reserve(vectors);
       pool_.reserve(1 + vectors * (std::is_same_v<P, double> ? 2 : 1));
     }
-    find_anchors();
+    guard_against_rounding();
   }
 
   void refresh() override {
@@ -72,18 +73,20 @@ public:
       cartesian_residual_->refresh();
     }
     hierarchy_.rebuild();
-    find_anchors();
+    guard_against_rounding();
   }
 
   [[nodiscard]] VectorPool<double>& pool() override { return pool_; }
 
   double multiply(const double* x, double* y) override {
     const auto working = pool_.take();
-    return apply_operator(x, working.get(), y, [&](std::size_t start, int count, int thread) {
-      const double curvature = local_dot(&working[start], y + start, count * space_.cell_size());
-      convert_.functional_to_nodal.apply(y + start, y + start, count, thread);
-      return curvature;
-    });
+    return apply_operator(x, working.get(), y, RobinTerms::whole,
+                          [&](std::size_t start, int count, int thread) {
+                            const double curvature =
+                                local_dot(&working[start], y + start, count * space_.cell_size());
+                            convert_.functional_to_nodal.apply(y + start, y + start, count, thread);
+                            return curvature;
+                          });
   }
 
   void precondition(const double* r, double* z) override {
@@ -134,6 +137,10 @@ public:
     return clues;
   }
 
+  [[nodiscard]] bool steps_resolve(double goal, double magnitude) const override {
+    return goal > hidden_rounding_ * magnitude;
+  }
+
   [[nodiscard]] double mean_error(const double* b, const double* x) const override {
     return anchors_->mean_error(b, x);
   }
@@ -157,12 +164,23 @@ private:
       return cartesian_residual_->compute(b, x, r);
     }
     space_.context().profile.count(static_cast<double>(space_.size()));
-    return std::sqrt(
-        apply_operator(x, pool_.take().get(), r, [&](std::size_t start, int count, int thread) {
+    const auto working = pool_.take();
+    return std::sqrt(apply_operator(
+        x, working.get(), r, RobinTerms::less_level, [&](std::size_t start, int count, int thread) {
           convert_.functional_to_nodal.apply(r + start, r + start, count, thread);
+          robin_levels_->add(static_cast<int>(start / space_.cell_size()), count, working.get(), r,
+                             thread);
           scale_and_add(-1.0, r + start, 1.0, b + start, count * space_.cell_size());
           return local_dot(r + start, r + start, count * space_.cell_size());
         }));
+  }
+
+  void guard_against_rounding() {
+    if (!cartesian_residual_) {
+      robin_levels_.emplace(space_);
+    }
+    hidden_rounding_ = hidden_rounding(space_);
+    find_anchors();
   }
 
   /// Each operator is exact on the constant of its own basis.
@@ -287,12 +305,16 @@ private:
 
   /// y = A x in the working basis; then the sum of finish(start, cells, thread) over batches.
   template <class Finish>
-  double apply_operator(const double* x, double* working, double* y, const Finish& finish) {
+  double apply_operator(const double* x, double* working, double* y, RobinTerms robin,
+                        const Finish& finish) {
     convert_.function_from_nodal.apply(x, working);
     Sums<1> sum(space_.context());
-    matrix_.by_cells().apply(working, nullptr, y, [&](int first, int count, double*, int thread) {
-      sum[thread][0] += finish(first * space_.cell_size(), count, thread);
-    });
+    matrix_.by_cells().apply(
+        working, nullptr, y,
+        [&](int first, int count, double*, int thread) {
+          sum[thread][0] += finish(first * space_.cell_size(), count, thread);
+        },
+        robin);
     space_.context().profile.count((convert_.functional_to_nodal.flops() + 2) *
                                    static_cast<double>(space_.size()));
     return sum.total()[0];
@@ -302,7 +324,9 @@ private:
   const Space& space_;
   DgMatrix<double> matrix_;
   std::optional<CartesianResidual> cartesian_residual_;
+  std::optional<RobinLevels> robin_levels_; ///< Only without cartesian_residual_.
   std::optional<WeakAnchors> anchors_;
+  double hidden_rounding_ = 0;
   Hierarchy<P> hierarchy_;
   NodalConversions convert_;
   BasisChange<P> residual_to_nodal_;

@@ -54,6 +54,8 @@ public:
   /// Improves an iterate by conjugate gradients, which run in the working basis. With an exact
   /// preconditioner, the first run is only x += M^-1 r, which needs none of their vectors.
   virtual ErrorClues run_cg(const Iterate& iterate, Convergence& convergence) = 0;
+  /// Whether CG's steps can show an error as small as `goal`, if max |u| is `magnitude`.
+  [[nodiscard]] virtual bool steps_resolve(double goal, double magnitude) const = 0;
   /// See WeakAnchors.
   [[nodiscard]] virtual double mean_error(const double* b, const double* x) const = 0;
   /// Whether a search finds x with x . A x < 0.

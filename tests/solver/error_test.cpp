@@ -125,6 +125,14 @@ TEST(ParallelErrors, BoundaryDataThatSwampTheRightHandSide) {
   }
 }
 
+TEST(ParallelErrors, AStiffRobinTermDoesNotMagnifyAnOffset) {
+  expect_accurate({.offset = 1e5, .biot = 1e10, .types = "RRRR"}, 1e-5);
+}
+
+TEST(ParallelErrors, RoundingThatAStiffRobinTermHidesFromTheSteps) {
+  expect_accurate({.biot = 1e12, .types = "RRRR"}, 1e-5);
+}
+
 TEST(ParallelErrors, AWeakAnchorForTheMean) {
   expect_accurate({.offset = 1, .reaction = 1e-10, .types = "NNNN"}, 1e-4, "rounding");
   expect_accurate({.length = 1e-3, .diffusion = 400, .offset = 300, .biot = 1e-5, .types = "RRRR"},

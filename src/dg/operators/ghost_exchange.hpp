@@ -7,6 +7,9 @@ namespace kronmg {
 
 /// From degree 3, ghosts travel as their traces on each face that is read; below it, whole.
 constexpr bool sends_traces(int degree) { return degree >= 3; }
+/// The point with the largest weight, of a cell's `size`. The value there is the cell's level.
+inline int level_point(int size, int n) { return (size - 1) / (n - 1) * (n / 2); }
+
 /// The numbers that travel for one face: a level, then the values and the slopes of u - level.
 constexpr int trace_size(int dim, int degree) { return 1 + 2 * power(degree + 1, dim - 1); }
 
@@ -53,7 +56,7 @@ public:
       patterns_[pattern].start(x, size_);
       return;
     }
-    const int middle = (size_ - 1) / (n_ - 1) * (n_ / 2);
+    const int middle = level_point(size_, n_);
     patterns_[pattern].start_filled(record_ * sizeof(T), [&](Entries entries, std::byte* data) {
       T* record = reinterpret_cast<T*>(data);
       for_each_face(entries, x, 0, [&](const T* cell, std::size_t /*index*/, std::size_t face) {

@@ -64,6 +64,7 @@ public:
                          b,
                          out + next * size,
                          cells.size() - next,
+                         run.robin,
                          level};
       const bool diagonal = factors_.layout().kind == RecordKind::diagonal;
       neighbors_.gather_less(level, sources, diagonal ? work + size_ : work);
@@ -86,6 +87,7 @@ private:
     const T* b;
     const T* out; ///< Of the upcoming cells, as far as they are in this run.
     std::size_t outputs;
+    RobinTerms robin;
     V level;
   };
 
@@ -110,7 +112,7 @@ private:
     }
     for (int axis = 0; axis < Dim; ++axis) {
       for (int side = 0; side < 2; ++side) {
-        neighbors_.trace(task.cells, 2 * axis + side, task.x, task.level, neighbor,
+        neighbors_.trace(task.cells, 2 * axis + side, task.x, task.level, task.robin, neighbor,
                          others + 2 * side * face_size_);
         prefetch(task, 3 * axis + side, 3 * Dim);
       }
@@ -140,7 +142,7 @@ private:
                                 face_size_);
       for (int side = 0; side < 2; ++side) {
         const int face = 2 * axis + side;
-        neighbors_.trace(task.cells, face, task.x, task.level, neighbor, other_value);
+        neighbors_.trace(task.cells, face, task.x, task.level, task.robin, neighbor, other_value);
         prefetch(task, 3 * face, 6 * Dim);
         const Terms<T> terms = factors.on_face(face);
         prefetch(task, 3 * face + 1, 6 * Dim);

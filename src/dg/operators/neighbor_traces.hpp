@@ -2,7 +2,7 @@
 
 #include "base/lanes.hpp"
 #include "dg/geometry/face_frame.hpp"
-#include "dg/space.hpp"
+#include "dg/operators/operator.hpp"
 #include "tensor/kernels/lane_kernels.hpp"
 
 #include <array>
@@ -20,8 +20,9 @@ public:
 
   /// `ghost_levels` has, for each ghost, a constant that its entries lack.
   NeighborTraces(const Space& space, const T* ghost_levels)
-      : mesh_(space.mesh()), ghost_levels_(ghost_levels), dim_(space.dim()), n_(space.basis().n),
-        size_(power(n_, dim_)), kernels_(LaneKernels<T>::for_size(n_)), zeros_(size_) {
+      : space_(space), mesh_(space.mesh()), ghost_levels_(ghost_levels), dim_(space.dim()),
+        n_(space.basis().n), size_(power(n_, dim_)), kernels_(LaneKernels<T>::for_size(n_)),
+        zeros_(size_) {
     const Basis& basis = space.basis();
     const std::vector<double> ones = basis.ones(dim_);
     ones_.assign(ones.begin(), ones.end());
@@ -46,9 +47,8 @@ public:
   /// The coefficients of the constant 1.
   [[nodiscard]] const T* ones() const { return ones_.data(); }
 
-  /// The value of the cells' functions at the point with the largest weight.
   [[nodiscard]] V level_of(const LanePointers<const T>& sources) const {
-    const int middle = (size_ - 1) / (n_ - 1) * (n_ / 2);
+    const int middle = level_point(size_, n_);
     V entry{};
     gather_lanes<T>(sources, middle, 1, &entry);
     return entry / ones_[middle];
@@ -63,17 +63,21 @@ public:
 
   /// Writes the values of x - level beyond a face and then its outward slopes there, at the points
   /// as the cells number them. `work` holds a cell.
-  void trace(const Cells& cells, int face, const T* x, V level, V* work, V* out) const {
+  void trace(const Cells& cells, int face, const T* x, V level, RobinTerms robin, V* work,
+             V* out) const {
     LanePointers<const T> sources;
     std::array<Turn::Flags<T>, lanes> turns;
     bool turned = false;
     for (int lane = 0; lane < lanes; ++lane) {
-      const int other = mesh_.links(cells[lane])[face].cell;
+      const Link<int>& link = mesh_.links(cells[lane])[face];
+      const int other = link.cell;
       sources[lane] = other < 0 ? zeros_.data() : x + other * static_cast<std::size_t>(size_);
       turns[lane] = turns_[static_cast<std::size_t>(cells[lane]) * 2 * dim_ + face];
       turned |= turns[lane] != (face ^ 1);
       if (other >= mesh_.cells()) {
         reinterpret_cast<T*>(&level)[lane] -= ghost_levels_[other - mesh_.cells()];
+      } else if (robin == RobinTerms::less_level && other < 0 && space_.weights(link).robin != 0) {
+        reinterpret_cast<T*>(&level)[lane] = 0;
       }
     }
     gather_less(level, sources, work);
@@ -90,6 +94,7 @@ public:
   [[nodiscard]] int flops() const { return 2 * size_ + size_ / n_ * (4 * n_ - 2); }
 
 private:
+  const Space& space_;
   const LocalMesh& mesh_;
   const T* ghost_levels_;
   int dim_;

@@ -4,15 +4,20 @@
 #include "dg/space.hpp"
 
 #include <bit>
+#include <cstdint>
 #include <memory>
 #include <numeric>
 
 namespace kronmg {
 
+/// What Robin terms act on: u, or u less its cell's level. Only MappedOperator heeds the second.
+enum class RobinTerms : std::uint8_t { whole, less_level };
+
 /// Owned cells to compute, as part of a longer list.
 struct CellRun {
   std::span<const int> cells;
   std::size_t following = 0; ///< So many more entries may be read, to fetch their data early.
+  RobinTerms robin = RobinTerms::whole;
 
   static CellRun part_of(const std::vector<int>& list, std::size_t first, std::size_t end) {
     return {{list.data() + first, list.data() + end}, list.size() - end};
@@ -47,13 +52,16 @@ public:
   /// and hands each batch to consume(first_cell, cell_count, rows, thread) while it is in cache.
   /// The rows are stored in y if that is given.
   template <class Consume>
-  void for_each_batch(T* x, const T* b, T* y, const Consume& consume) {
+  void for_each_batch(T* x, const T* b, T* y, const Consume& consume,
+                      RobinTerms robin = RobinTerms::whole) {
     const std::size_t cell_size = space_.cell_size();
     const auto run = [&](const std::vector<int>& starts) {
       space_.context().parallel_for(starts.size(), [&](std::size_t i, int thread) {
         const int count = std::min(batch_size_, space_.cells() - starts[i]);
         T* rows = y != nullptr ? y + starts[i] * cell_size : rows_[thread];
-        apply_cells(CellRun::part_of(all_cells_, starts[i], starts[i] + count), x, b, rows, thread);
+        CellRun batch = CellRun::part_of(all_cells_, starts[i], starts[i] + count);
+        batch.robin = robin;
+        apply_cells(batch, x, b, rows, thread);
         consume(starts[i], count, rows, thread);
       });
     };
@@ -67,9 +75,9 @@ public:
 
   /// for_each_batch, recorded as one call of the operator.
   template <class Consume>
-  void apply(T* x, const T* b, T* y, const Consume& consume) {
+  void apply(T* x, const T* b, T* y, const Consume& consume, RobinTerms robin = RobinTerms::whole) {
     const ScopedRegion region(space_.context().profile, Region::operator_apply, space_.level());
-    for_each_batch(x, b, y, consume);
+    for_each_batch(x, b, y, consume, robin);
   }
   void apply(T* x, const T* b, T* y) {
     apply(x, b, y, [](int, int, T*, int) {});
