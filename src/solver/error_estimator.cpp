@@ -1,5 +1,6 @@
 #include "solver/error_estimator.hpp"
 
+#include "dg/functionals/boundary_values.hpp"
 #include "dg/value_range.hpp"
 #include "smoothers/stacks/stacks.hpp"
 
@@ -14,13 +15,9 @@ double hidden_rounding(const Space& space) {
     return without_robin;
   }
   double biot = 0;
-  for (int cell = 0; cell < space.cells(); ++cell) {
-    for (int face = 0; face < 2 * space.dim(); ++face) {
-      if (space.weights(space.mesh().links(cell)[face]).robin != 0) {
-        biot = std::max(biot, space.face_means(cell, face).penalty /
-                                  conductance(space.summary(cell), face / 2));
-      }
-    }
+  for (const auto [cell, face] : robin_faces(space)) {
+    biot = std::max(biot, space.face_means(cell, face).penalty /
+                              conductance(space.summary(cell), face / 2));
   }
   constexpr double margin = 4; // The errors are about epsilon times that Biot number.
   return without_robin +

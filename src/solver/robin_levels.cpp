@@ -8,16 +8,9 @@
 namespace kronmg {
 
 RobinLevels::RobinLevels(const Space& space)
-    : space_(space), ones_(space.basis().ones(space.dim())),
+    : space_(space), ones_(space.basis().ones(space.dim())), faces_(robin_faces(space)),
       nodes_(for_each_thread<FaceNodes>(space.context().threads, space)),
       loads_(space.context(), nodes_[0].size()) {
-  for (int cell = 0; cell < space.cells(); ++cell) {
-    for (int face = 0; face < 2 * space.dim(); ++face) {
-      if (space.weights(space.mesh().links(cell)[face]).robin != 0) {
-        faces_.push_back({cell, face});
-      }
-    }
-  }
   const std::size_t points = nodes_[0].size();
   coefficients_.resize(faces_.size() * points);
   auto samplers = for_each_thread<FormSampler>(space.context().threads, space);

@@ -86,6 +86,18 @@ std::vector<double> sample_faces(const Space& space, std::span<const CellFace> f
 
 } // namespace
 
+std::vector<CellFace> robin_faces(const Space& space) {
+  std::vector<CellFace> faces;
+  for (int cell = 0; cell < space.cells(); ++cell) {
+    for (int face = 0; face < 2 * space.dim(); ++face) {
+      if (space.weights(space.mesh().links(cell)[face]).robin != 0) {
+        faces.push_back({cell, face});
+      }
+    }
+  }
+  return faces;
+}
+
 void append_owned_faces(const LocalMesh& mesh, TreeFace side, std::vector<CellFace>& faces) {
   const Grid& grid = mesh.grid();
   const CellId first = std::max(CellId{side.tree} << grid.bits(), mesh.slots().first());

@@ -19,6 +19,9 @@ struct CellFace {
 /// Appends this rank's part of a tree's face.
 void append_owned_faces(const LocalMesh& mesh, TreeFace side, std::vector<CellFace>& faces);
 
+/// This rank's faces with a Robin condition, in the order of the cells.
+std::vector<CellFace> robin_faces(const Space& space);
+
 /// Boundary data that replace the problem's, at the Gauss points of this rank's faces.
 class BoundaryValues {
 public:
